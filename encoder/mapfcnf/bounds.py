@@ -1,0 +1,21 @@
+"""The stated limits on size. Each is checked before the memory is taken."""
+
+from mapfcnf.errors import InputError
+
+MAX_FILE_BYTES = 64 * 2**20
+MAX_VERTICES = 4096 * 4096  # on a grid, cells: walls count too
+MAX_EDGES = 2 * MAX_VERTICES
+MAX_AGENTS = 100_000
+MAX_DISTANCES = 1_000_000_000  # agents x vertices: every agent has a table of distances
+MAX_VARIABLES = 50_000_000
+MAX_LITERALS = 400_000_000
+
+
+class TooLargeError(InputError):
+    """Something is beyond one of the stated limits."""
+
+
+def require_at_most(count: int, limit: int, what: str, advice: str = "") -> None:
+    if count > limit:
+        cause = f"{count:,} {what} is over the limit of {limit:,}"
+        raise TooLargeError(f"{cause}; {advice}" if advice else cause)

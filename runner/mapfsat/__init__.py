@@ -1,0 +1,36 @@
+"""Optimal multi-agent path finding through DIMACS files and a SAT solver."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mapfcnf import Fault, InputError, Instance, MapfError, SolverError, check_plan
+    from mapfsat.api import solve
+    from mapfsat.formats import load
+    from mapfsat.result import Result
+
+__version__ = "0.1.0"
+__all__ = [
+    "Fault",
+    "InputError",
+    "Instance",
+    "MapfError",
+    "Result",
+    "SolverError",
+    "check_plan",
+    "load",
+    "solve",
+]
+
+_HOMES = {"solve": "mapfsat.api", "load": "mapfsat.formats", "Result": "mapfsat.result"}
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that each command loads only what it needs.
+    if name not in __all__:
+        raise AttributeError(f"module 'mapfsat' has no attribute {name!r}")
+    return getattr(import_module(_HOMES.get(name, "mapfcnf")), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from mapfsat.cli import main
+
+main()

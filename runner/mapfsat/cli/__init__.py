@@ -1,0 +1,48 @@
+"""The command line. Each command lives in the module of its name, as the function `command`."""
+
+import os
+import sys
+from importlib import import_module
+
+COMMANDS = (
+    "solve",
+    "encode",
+    "decode",
+    "validate",
+    "explain",
+    "verify",
+    "render",
+    "convert",
+    "generate",
+    "bench",
+    "report",
+    "solvers",
+)
+
+
+def main() -> None:
+    # Nothing here multiplies matrices, and the thread pool is slow to start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    import typer
+
+    from mapfcnf.errors import InputError, MapfError
+
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+    @app.callback(invoke_without_command=True)
+    def mapfsat(version: bool = typer.Option(False, "--version", help="Show the version.")) -> None:
+        """Optimal multi-agent path finding through DIMACS files and a SAT solver."""
+        if version:
+            print("mapfsat", import_module("mapfsat").__version__)
+            raise typer.Exit
+
+    for name in [word for word in sys.argv[1:2] if word in COMMANDS] or COMMANDS:
+        app.command(name)(import_module(f"mapfsat.cli.{name}").command)
+    try:
+        app(prog_name="mapfsat")
+    except (MapfError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError | OSError) else 1)
+    except MemoryError:
+        print("error: out of memory", file=sys.stderr)
+        sys.exit(4)

@@ -1,0 +1,60 @@
+"""What many tests need: the reference data, the command line, and small random instances."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from mapfcnf import Instance
+
+ROOT = Path(__file__).resolve().parents[1]
+EXAMPLES = ROOT / "examples"
+RULES = ("vacant", "standard")
+
+
+def shared(name):
+    """A file of the reference data beside the checkout; skips the test where that is absent."""
+    path = ROOT.parent / "shared" / name
+    if not path.exists():
+        pytest.skip(f"the reference data has no {name}")
+    return path
+
+
+def tiny_cases():
+    """(instance, record) pairs; record[rule] holds the optima."""
+    records = map(json.loads, shared("cases/tiny.jsonl").read_text().splitlines())
+    return [(Instance.from_rows(r["rows"], r["starts"], r["goals"]), r) for r in records]
+
+
+def command_line(*arguments):
+    return [sys.executable, "-m", "mapfsat", *map(str, arguments)]
+
+
+def run_cli(*arguments, timeout=120, **options):
+    done = subprocess.run(
+        command_line(*arguments), capture_output=True, text=True, timeout=timeout, **options
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def random_instance(rng, most_vertices=8, most_agents=3):
+    """A small grid or a small connected graph. It may be unsolvable."""
+    if rng.random() < 0.5:
+        width = rng.randint(2, 4)
+        cells = [(x, y) for y in range(max(2, most_vertices // width)) for x in range(width)]
+        free = [cell for cell in cells if rng.random() < 0.85] or cells
+        rows = [
+            "".join("." if (x, y) in free else "@" for x in range(width))
+            for y in range(len(cells) // width)
+        ]
+        agents = rng.randint(1, max(1, min(most_agents, len(free) - 1)))
+        return Instance.from_rows(rows, rng.sample(free, agents), rng.sample(free, agents))
+    size = rng.randint(3, most_vertices)
+    edges = [(v, rng.randrange(v)) for v in range(1, size)]
+    edges += [rng.sample(range(size), 2) for _ in range(rng.randint(0, 3))]
+    agents = rng.randint(2, min(most_agents, size - 1))
+    starts, goals = rng.sample(range(size), agents), rng.sample(range(size), agents)
+    return Instance.from_edges(size, edges, starts, goals)
