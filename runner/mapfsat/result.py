@@ -47,7 +47,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        paths = self.paths and [
+        paths: object = self.paths and [
             [step if isinstance(step, int) else list(step) for step in path] for path in self.paths
         ]
         return {
