@@ -1,5 +1,7 @@
 """What can be said of a whole map in bulk: its connected regions, and which have room to spare."""
 
+from functools import cached_property
+
 import numpy as np
 
 from mapfcnf.graph import Graph
@@ -35,6 +37,16 @@ class Regions:
         free = self.sizes - np.bincount(self.of[starts], minlength=len(self.sizes))
         return has_junction & (free >= longest + 3)
 
+    def around(self, vertex: int) -> Ints:
+        """The vertices of this vertex's region."""
+        order, ends = self._sorted
+        region = self.of[vertex]
+        return order[ends[region] - self.sizes[region] : ends[region]]
+
+    @cached_property
+    def _sorted(self) -> tuple[Ints, Ints]:
+        return np.argsort(self.of, kind="stable"), np.cumsum(self.sizes)
+
 
 def _components(size: int, lows: Ints, highs: Ints) -> Ints:
     """Each vertex's component, given the edges as pairs with low < high."""
@@ -55,5 +67,5 @@ def _components(size: int, lows: Ints, highs: Ints) -> Ints:
         apart = lows != highs
         lows, highs = lows[apart], highs[apart]
         lows, highs = np.minimum(lows, highs), np.maximum(lows, highs)
-    number = np.cumsum(leader == np.arange(len(leader))) - 1
+    number: Ints = np.cumsum(leader == np.arange(len(leader))) - 1
     return number[leader][stretch]
