@@ -1,0 +1,39 @@
+"""Which format to write, given a name or a file's suffix."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from mapfcnf.errors import InputError, suggestion
+from mapfcnf.instance import Instance
+
+Writer = TypeVar("Writer", bound=Callable[..., object])
+
+
+@dataclass(frozen=True)
+class Format(Generic[Writer]):
+    write: Writer
+    suffixes: tuple[str, ...]
+    aliases: tuple[str, ...] = ()
+    holds_graphs: bool = False
+
+
+def choose_format(
+    formats: Mapping[str, Format[Writer]], path: Path | None, name: str | None, instance: Instance
+) -> str:
+    if name is not None:
+        names = {alias: key for key, known in formats.items() for alias in (key, *known.aliases)}
+        chosen = names.get(name.lower())
+        if chosen is None:
+            raise InputError(f"unknown format {name!r}; {suggestion(name, formats)}")
+    else:
+        suffix = path.suffix.lower() if path else ""
+        chosen = next((key for key, known in formats.items() if suffix in known.suffixes), None)
+        if chosen is None:
+            cause = f"its suffix names no format; give --format with one of {', '.join(formats)}"
+            raise InputError(cause, str(path))
+    if instance.graph.free is None and not formats[chosen].holds_graphs:
+        able = " or ".join(key for key, known in formats.items() if known.holds_graphs)
+        raise InputError(f"the format {chosen} holds only grids, not general graphs; use {able}")
+    return chosen

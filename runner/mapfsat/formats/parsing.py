@@ -1,0 +1,107 @@
+"""What the readers share: lines, numbers, and errors that say where."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from mapfcnf.bounds import MAX_AGENTS, MAX_VERTICES, require_at_most
+from mapfcnf.errors import InputError
+from mapfcnf.graph import Graph
+from mapfcnf.instance import Instance, place_agents
+from mapfcnf.vocabulary import Position
+
+Item = TypeVar("Item")
+
+_FILLED_LINE = re.compile(r"\S.*")
+_WHOLE_NUMBER = re.compile(r"\s*([+-]?[0-9]+)(?:[.,]0{1,2}|\.0{4,})?\s*")  # not 1.000 or 1,000
+_MAX_DIGITS = 15
+
+
+class Agent(NamedTuple):
+    start: Position
+    goal: Position
+    line: int
+    name: str | None = None
+
+
+def content_lines(text: str) -> Iterator[tuple[int, str]]:
+    """(line number, stripped line) for every line that is neither blank nor a # comment."""
+    number, position = 1, 0
+    for match in _FILLED_LINE.finditer(text):
+        number += text.count("\n", position, match.start())
+        position = match.end()
+        if match[0][0] != "#":
+            yield number, match[0].rstrip()
+
+
+def excerpt(value: object) -> str:
+    """A user's value, short enough for a message."""
+    if isinstance(value, list | dict):
+        return "a list" if isinstance(value, list) else "a mapping"
+    shown = repr(value[:60] if isinstance(value, str) else value)
+    return shown if len(shown) <= 50 else f"{shown[:47]}..."
+
+
+def whole_number(value: object, what: str, line: int | None) -> int:
+    """Also takes 3.0, which is how spreadsheets and data frames may save 3."""
+    if type(value) is int and abs(value) < 10**_MAX_DIGITS:
+        return value
+    match = _WHOLE_NUMBER.fullmatch(str(value)) if isinstance(value, str | int | float) else None
+    if match is None:
+        raise InputError(f"{what} must be a whole number, not {excerpt(value)}", line=line)
+    if len(match[1]) > _MAX_DIGITS:
+        raise InputError(f"{what} is over the limit of {_MAX_DIGITS} digits", line=line)
+    return int(match[1])
+
+
+def require_within(count: int, limit: int, what: str, line: int | None) -> None:
+    if count > limit:
+        with at_line(line):
+            require_at_most(count, limit, what)
+
+
+def require_grid_size(width: int, height: int, line: int | None) -> None:
+    if width < 1 or height < 1:
+        raise InputError(f"a map cannot be {width} wide and {height} high", line=line)
+    require_within(width * height, MAX_VERTICES, "cells", line)
+
+
+def unsupported(variant: str, line: int | None) -> InputError:
+    cause = f"{variant} are not supported; mapfsat solves plain MAPF on an undirected graph"
+    return InputError(f"{cause}, with one agent per vertex and one goal per agent", line=line)
+
+
+def first_agents(rows: Sequence[Item], count: int | None) -> Sequence[Item]:
+    if count is not None and count > len(rows):
+        cause = f"{count} agents were asked for, but the file has {len(rows)}"
+        raise InputError(f"{cause}; lower -k, or leave it out to take all")
+    require_at_most(len(rows), MAX_AGENTS, "agents")
+    return rows[:count]
+
+
+def build_instance(graph: Graph, agents: Sequence[Agent]) -> Instance:
+    return place_agents(
+        graph,
+        [agent.start for agent in agents],
+        [agent.goal for agent in agents],
+        [agent.name or f"agent{index}" for index, agent in enumerate(agents)],
+        [agent.line for agent in agents],
+    )
+
+
+@contextmanager
+def at_line(line: int | None) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, error.file, error.line or line) from None
+
+
+@contextmanager
+def in_file(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise error.in_file(str(path)) from None

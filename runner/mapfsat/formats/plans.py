@@ -1,0 +1,70 @@
+"""Plan files: told apart by content when read, chosen by name or suffix when written."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from mapfcnf.errors import InputError
+from mapfcnf.instance import Instance
+from mapfsat.files import read_text
+from mapfsat.formats import libmrp, native, steptext, tracker
+from mapfsat.formats.choice import Format, choose_format
+from mapfsat.formats.documents import read_document
+from mapfsat.formats.instances import FilePath
+from mapfsat.formats.parsing import content_lines, excerpt, in_file
+from mapfsat.formats.stored import StoredPlan
+from mapfsat.result import Result
+
+PLAN_FORMATS: dict[str, Format[Callable[[Instance, Result], str]]] = {
+    "json": Format(native.write_plan, (".json", ""), holds_graphs=True),
+    "paths": Format(steptext.write_paths, (".paths",), ("cbs", "cbsh2-rtc", "eecbs")),
+    "lacam": Format(steptext.write_lacam, (".txt", ".lacam"), ("visualizer",)),
+    "schedule": Format(libmrp.write_schedule, (".yaml", ".yml"), ("yaml", "libmrp")),
+    "tracker": Format(tracker.write_tracker, (".csv",), ("csv",)),
+}
+
+
+def plan_format(path: FilePath | None, name: str | None, instance: Instance) -> str:
+    """The format called `name`, or else the one of the path's suffix, or else JSON."""
+    chosen = choose_format(PLAN_FORMATS, None if path is None else Path(path), name, instance)
+    if chosen == "schedule" and len(set(instance.names)) < instance.agent_count:
+        raise InputError("a schedule lists agents by name, and two share one; rename one of them")
+    return chosen
+
+
+def plan_text(format: str, instance: Instance, result: Result) -> str:
+    chosen = plan_format(None, format, instance)
+    if result.paths is None and chosen != "json":
+        raise InputError(f"there is no plan to write as {chosen}; only json can say so")
+    return PLAN_FORMATS[chosen].write(instance, result)
+
+
+def load_plan(path: FilePath, instance: Instance) -> StoredPlan:
+    """The plan as the file has it: `check_plan` says whether it is valid."""
+    with in_file(Path(path)):
+        return _read_plan(read_text(Path(path)), instance)
+
+
+def _read_plan(text: str, instance: Instance) -> StoredPlan:
+    line, first = next(content_lines(text), (None, ""))
+    if not first:
+        if instance.agent_count:
+            raise InputError("the file is empty")
+        return StoredPlan([])
+    document = read_document(text)
+    if document is not None and "schedule" not in document:
+        if "agents" in document and "paths" not in document:
+            raise InputError("this is an instance, not a plan; the plan comes second")
+        if first[0] == "{":
+            return native.read_plan(document, instance)
+    if instance.graph.free is None:
+        raise InputError("a plan on a general graph must be JSON; the other formats hold grids")
+    if document is not None:
+        return libmrp.read_schedule(document, instance)
+    if steptext.AGENT_LINE.match(first):
+        return steptext.read_paths(text)
+    if tracker.PLAN_COLUMN.search(text, 0, 10_000):
+        return tracker.read_tracker(text, instance)
+    if steptext.STEP_LINE.match(first) or steptext.SETTING_LINE.match(first):
+        return steptext.read_lacam(text)
+    known = "JSON, CBSH2-RTC paths, LaCAM text, a YAML schedule or tracker CSV"
+    raise InputError(f"{excerpt(first)} does not begin a plan; expected {known}", line=line)

@@ -1,0 +1,93 @@
+"""Plans as lines of pairs: CBSH2-RTC's, a line per agent, and LaCAM's, a line per time step."""
+
+import re
+
+from mapfcnf.errors import InputError
+from mapfcnf.instance import Instance
+from mapfcnf.vocabulary import Position
+from mapfsat.formats.parsing import content_lines, excerpt
+from mapfsat.formats.stored import StoredPlan, grid_paths, require_plan_size, with_claims
+from mapfsat.result import Result
+
+AGENT_LINE = re.compile(r"agent\s*+([0-9]{1,15})\s*+:(.*)", re.IGNORECASE)
+STEP_LINE = re.compile(r"([0-9]{1,15})\s*+:(.*)")
+SETTING_LINE = re.compile(r"([A-Za-z][\w -]*+)\s*+=(.*)")
+
+_PAIR = re.compile(r"\s*+\(\s*+(-?[0-9]{1,15})\s*+,\s*+(-?[0-9]{1,15})\s*+\)\s*+(?:->|,)?")
+
+
+def read_paths(text: str) -> StoredPlan:
+    """These pairs are (row, column)."""
+    require_plan_size(text.count("("))
+    paths: list[list[Position]] = []
+    for line, content in content_lines(text):
+        pairs = _numbered_pairs(AGENT_LINE, content, len(paths), line, "Agent {}: (0,0)->(0,1)->")
+        paths.append([(x, y) for y, x in pairs])
+    return StoredPlan(paths)
+
+
+def write_paths(instance: Instance, result: Result) -> str:
+    return "".join(
+        f"Agent {agent}: {''.join(f'({y},{x})->' for x, y in path)}\n"
+        for agent, path in enumerate(grid_paths(result))
+    )
+
+
+def read_lacam(text: str) -> StoredPlan:
+    """These pairs are (x, y)."""
+    require_plan_size(text.count("("))
+    settings: dict[str, str] = {}
+    steps: list[list[tuple[int, int]]] = []
+    for line, content in content_lines(text):
+        if setting := SETTING_LINE.match(content):
+            settings[setting[1].strip().lower()] = setting[2].strip()
+            continue
+        steps.append(_numbered_pairs(STEP_LINE, content, len(steps), line, "{}:(0,0),(2,0),"))
+        if len(steps[-1]) != len(steps[0]):
+            cause = f"this step lists {len(steps[-1])} agents, but the first lists {len(steps[0])}"
+            raise InputError(cause, line=line)
+    if not steps:
+        raise InputError("it holds no plan: no line such as '0:(0,0),(2,0),' follows")
+    return with_claims([list(path) for path in zip(*steps, strict=True)], settings, "soc")
+
+
+def write_lacam(instance: Instance, result: Result) -> str:
+    paths = grid_paths(result)
+    steps = [
+        "".join("({},{}),".format(*path[min(time, len(path) - 1)]) for path in paths)
+        for time in range(max(map(len, paths), default=1))
+    ]
+    settings = {
+        "agents": len(paths),
+        # The visualizer takes every line that holds ":(" for a time step.
+        "map_file": re.sub(r":(?=\()|[^\S ]", "_", instance.map_name),
+        "solver": "mapfsat",
+        "solved": 1,
+        "rule": result.rule,
+        "soc": result.sum_of_costs,
+        "makespan": result.makespan,
+        "comp_time": round(1000 * result.stats.get("seconds", 0)),
+        "starts": steps[0],
+        "goals": steps[-1],
+        "solution": "",
+    }
+    lines = [f"{key}={value}\n" for key, value in settings.items()]
+    return "".join(lines + [f"{time}:{step}\n" for time, step in enumerate(steps)])
+
+
+def _numbered_pairs(
+    pattern: re.Pattern[str], content: str, due: int, line: int, example: str
+) -> list[tuple[int, int]]:
+    match = pattern.match(content)
+    if match is None or int(match[1]) != due:
+        cause = f"expected a line such as '{example.format(due)}', not {excerpt(content)}"
+        raise InputError(cause, line=line)
+    pairs, position = [], match.start(2)
+    while position < len(content):
+        pair = _PAIR.match(content, position)
+        if pair is None:
+            cause = f"expected a pair such as (0,1), not {excerpt(content[position:])}"
+            raise InputError(cause, line=line)
+        pairs.append((int(pair[1]), int(pair[2])))
+        position = pair.end()
+    return pairs

@@ -1,0 +1,93 @@
+"""YAML as plain data. No tag runs code, and scalars stay text, so an agent may be called `no`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import yaml
+
+from mapfcnf.errors import InputError
+from mapfsat.formats.documents import MAX_VALUES, Table, as_table
+from mapfsat.formats.parsing import excerpt, require_within
+
+MAX_DEPTH = 32
+
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_TAGS = {None, "!"} | {
+    f"tag:yaml.org,2002:{name}"
+    for name in ("str", "int", "float", "bool", "null", "seq", "map", "python/tuple", "python/list")
+}
+_NULLS = ("", "~", "null", "Null", "NULL")
+
+
+@dataclass(slots=True)
+class _Open:
+    """A list or a mapping whose end has not come yet."""
+
+    value: list[Any] | Table
+    anchor: str | None = None
+    values_before: int = 0
+    key: str | None = None
+
+    def take(self, item: object, line: int) -> None:
+        if isinstance(self.value, list):
+            self.value.append(item)
+        elif self.key is not None:
+            self.value.add(self.key, item, line)
+            self.key = None
+        elif isinstance(item, str):
+            self.key = item
+        else:
+            raise InputError(f"a key must be text, not {excerpt(item)}", line=line)
+
+
+def read_yaml(text: str) -> Table:
+    try:
+        documents = [document for document in _documents(text) if document is not None]
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else None
+        hint = "; indent with spaces, not tabs" if "\n\t" in text else ""
+        raise InputError(f"this is not valid YAML: {error.problem}{hint}", line=line) from None
+    except (yaml.YAMLError, UnicodeError) as error:
+        raise InputError(f"this is not valid YAML: {str(error).splitlines()[0]}") from None
+    if len(documents) != 1:
+        raise InputError(f"the file holds {len(documents)} YAML documents, not one")
+    return as_table(documents[0], "the file", 1)
+
+
+def _documents(text: str) -> list[Any]:
+    """Build from the parser's events, so that depth and size are known before they cost."""
+    documents: list[Any] = []
+    stack = [_Open(documents)]
+    anchors: dict[str | None, tuple[object, int]] = {}
+    values = 0  # as if every alias were written out
+    item: object
+    for event in yaml.parse(text, Loader=_LOADER):
+        line = event.start_mark.line + 1
+        if getattr(event, "tag", None) not in _TAGS:
+            tag = event.tag.replace("tag:yaml.org,2002:", "!!")
+            raise InputError(f"the tag {excerpt(tag)} is not plain data; remove it", line=line)
+        if isinstance(event, yaml.ScalarEvent):
+            item = None if event.value in _NULLS and not event.style else event.value
+            values += 1
+            anchors[event.anchor] = item, 1
+        elif isinstance(event, yaml.CollectionStartEvent):
+            if len(stack) > MAX_DEPTH:
+                raise InputError(f"the nesting is over the limit of {MAX_DEPTH} levels", line=line)
+            is_list = isinstance(event, yaml.SequenceStartEvent)
+            stack.append(_Open([] if is_list else Table(line), event.anchor, values))
+            values += 1
+            continue
+        elif isinstance(event, yaml.CollectionEndEvent):
+            closed = stack.pop()
+            item = closed.value
+            anchors[closed.anchor] = item, values - closed.values_before
+        elif isinstance(event, yaml.AliasEvent):
+            if event.anchor not in anchors:
+                raise InputError(f"the alias {excerpt(event.anchor)} has no anchor", line=line)
+            item, size = anchors[event.anchor]
+            values += size
+        else:
+            continue
+        require_within(values, MAX_VALUES, "values (with aliases written out)", line)
+        stack[-1].take(item, line)
+    return documents
