@@ -74,8 +74,9 @@ def _read_self_contained(text: str, count: int | None) -> Instance | None:
         if "paths" in document or "schedule" in document:
             raise InputError("this is a plan, not an instance; the instance comes first")
         ours = document.keys() & {"format", "grid", "vertices", "edges"}
-        is_library = not ours and (first[0] != "{" or document.keys() & {"map", "roadmap"})
-        return (libmrp if is_library else native).read_instance(document, count)
+        if not ours and (first[0] != "{" or document.keys() & {"map", "roadmap"}):
+            return libmrp.read_instance(document, count)
+        return native.read_instance(document, count)
     if _SCENARIO_LINE.search(text, 0, 10_000):
         return None
     known = "a MovingAI scenario, a .cpf or .mpf graph, YAML, JSON or course text"

@@ -62,7 +62,7 @@ def _read_plan(text: str, instance: Instance) -> StoredPlan:
         return libmrp.read_schedule(document, instance)
     if steptext.AGENT_LINE.match(first):
         return steptext.read_paths(text)
-    if tracker.PLAN_COLUMN.search(text, 0, 10_000):
+    if tracker.PLAN_COLUMN.search(text):
         return tracker.read_tracker(text, instance)
     if steptext.STEP_LINE.match(first) or steptext.SETTING_LINE.match(first):
         return steptext.read_lacam(text)

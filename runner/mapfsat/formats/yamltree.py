@@ -12,7 +12,7 @@ from mapfsat.formats.parsing import excerpt, require_within
 MAX_DEPTH = 32
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_TAGS = {None, "!"} | {
+_TAGS = {"!"} | {
     f"tag:yaml.org,2002:{name}"
     for name in ("str", "int", "float", "bool", "null", "seq", "map", "python/tuple", "python/list")
 }
@@ -62,9 +62,9 @@ def _documents(text: str) -> list[Any]:
     values = 0  # as if every alias were written out
     item: object
     for event in yaml.parse(text, Loader=_LOADER):
-        line = event.start_mark.line + 1
-        if getattr(event, "tag", None) not in _TAGS:
-            tag = event.tag.replace("tag:yaml.org,2002:", "!!")
+        line = event.start_mark.line + 1 if event.start_mark else 1
+        if (tag := getattr(event, "tag", None)) and tag not in _TAGS:
+            tag = tag.replace("tag:yaml.org,2002:", "!!")
             raise InputError(f"the tag {excerpt(tag)} is not plain data; remove it", line=line)
         if isinstance(event, yaml.ScalarEvent):
             item = None if event.value in _NULLS and not event.style else event.value
