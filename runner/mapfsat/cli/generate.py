@@ -1,0 +1,41 @@
+"""`mapfsat generate`: a seeded random instance."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from mapfcnf.errors import InputError
+
+
+def command(
+    output: Annotated[
+        Path,
+        Option("-o", "--output", help="The file to write; a .scen gets its .map beside it."),
+    ],
+    agents: Annotated[int, Option("-k", "--agents", metavar="N", help="The number of agents.")],
+    size: Annotated[
+        str | None, Option(metavar="WxH", help="Make a random grid of this size, such as 16x16.")
+    ] = None,
+    obstacles: Annotated[
+        float | None, Option(metavar="SHARE", help="The random grid's share of walls (0.1).")
+    ] = None,
+    map_file: Annotated[Path | None, Option("--map", help="Place agents on this map.")] = None,
+    distance: Annotated[
+        int | None, Option(metavar="STEPS", help="With --map: from each start to its goal.")
+    ] = None,
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same instance.")] = 1,
+) -> None:
+    """Make a random grid with solvable goals, or agents on a map at a given distance."""
+    from mapfsat.experiments.generate import DEFAULT_OBSTACLES, at_distance, parse_size, random_grid
+    from mapfsat.formats import load_map, save_instance
+
+    if size is not None and map_file is None and distance is None:
+        share = DEFAULT_OBSTACLES if obstacles is None else obstacles
+        instance = random_grid(*parse_size(size), share, agents, seed)
+    elif map_file is not None and distance is not None and size is None and obstacles is None:
+        instance = at_distance(load_map(map_file), agents, distance, seed)
+    else:
+        raise InputError("give either --size WxH [--obstacles SHARE], or --map FILE --distance N")
+    save_instance(instance, output)
+    print(f"wrote {output}")

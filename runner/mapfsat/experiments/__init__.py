@@ -1,0 +1,1 @@
+"""Experiments: instances times contenders, run under limits, stored, and reported."""
