@@ -1,0 +1,80 @@
+"""`mapfsat bench`: run an experiment."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from mapfcnf.errors import InputError
+
+
+def command(
+    source: Annotated[
+        str,
+        Argument(metavar="EXPERIMENT", help="A TOML file, or a shipped experiment such as small."),
+    ],
+    output: Annotated[
+        Path | None,
+        Option("-o", "--output", metavar="DIR", help="Where results go (results/EXPERIMENT)."),
+    ] = None,
+    jobs: Annotated[
+        int | None, Option(min=1, metavar="N", help="Runs at a time on this machine (1).")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
+    ] = None,
+    maps: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Where the maps, scenarios and tables of the experiment are."),
+    ] = None,
+    binary: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=PATH", help="The program of an outside contender. Repeatable."),
+    ] = None,
+    only: Annotated[
+        list[str] | None, Option(metavar="NAME,...", help="Run only these contenders.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="Replace the experiment's limit per run.")
+    ] = None,
+) -> None:
+    """Run every contender on every instance. The same command resumes a stopped experiment."""
+    from mapfsat.experiments.bench import run_experiment
+    from mapfsat.experiments.experiment import Choices, load_experiment
+
+    if scheduler is not None and jobs is not None:
+        raise InputError("with --scheduler the workers set the number of jobs; leave --jobs out")
+    names = [name.strip() for listed in only or [] for name in listed.split(",")]
+    binaries = dict(map(_name_and_path, binary or []))
+    experiment = load_experiment(source, Choices(maps, binaries, names, time_limit, not scheduler))
+    folder = output or Path("results", experiment.name)
+    try:
+        run_experiment(experiment, folder, jobs or 1, scheduler)
+    except KeyboardInterrupt:
+        print("interrupted; the same command resumes", file=sys.stderr)
+        raise Exit(130) from None
+    raise Exit(_conclude(folder))
+
+
+def _name_and_path(pair: str) -> tuple[str, str]:
+    name, _, path = pair.partition("=")
+    if not path:
+        raise InputError(f"--binary takes NAME=PATH, such as eecbs=./eecbs, not {pair!r}")
+    return name, path
+
+
+def _conclude(folder: Path) -> int:
+    """Print the outcome, and give the exit code."""
+    from mapfsat.experiments.disagreements import crashes, disagreements
+    from mapfsat.experiments.store import read_results
+    from mapfsat.experiments.summary import tallies
+
+    records = read_results(folder).records
+    for label, tally in tallies(records).items():
+        print(f"{label}: solved {tally.solved} of {tally.runs}, fastest on {tally.fastest}")
+    flags = [f"failed: {line}" for line in crashes(records)]
+    flags += [f"DISAGREEMENT: {line}" for line in disagreements(records)]
+    for line in flags:
+        print(line, file=sys.stderr)
+    return 1 if flags else 0

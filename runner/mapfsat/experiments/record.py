@@ -1,0 +1,48 @@
+"""What is stored about one run."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+Outcome: TypeAlias = Literal["optimal", "bounded", "unsolvable", "timeout", "memout", "error"]
+SOLVED = ("optimal", "bounded", "unsolvable")
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a contender said. With `bounded`, the optimum is at least `lower_bound`."""
+
+    status: Outcome
+    cost: int | None = None
+    lower_bound: int | None = None
+    stats: dict[str, Any] = field(default_factory=dict)
+    message: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record(Answer):
+    """`key` digests all that decides the outcome, `digest` the instance alone."""
+
+    key: str
+    family: str
+    instance: str
+    digest: str
+    agents: int
+    varied: dict[str, float]
+    rule: str
+    objective: str
+    known_cost: int | None
+    contender: str
+    label: str
+    options: dict[str, Any]
+    time_limit: float
+    memory_limit: float
+    seconds: float
+    peak_memory_mb: float
+    exit_code: int
+    started: str
+    versions: dict[str, str]
+    machine: dict[str, Any]
+
+    @property
+    def solved(self) -> bool:
+        return self.status in SOLVED

@@ -1,0 +1,120 @@
+"""Experiment files: what they expand to, and what is said about mistakes."""
+
+import shutil
+import sys
+from collections import Counter
+
+import pytest
+
+from benching import CORRIDOR, grids, script, write_experiment
+from mapfcnf import InputError
+from mapfsat.experiments.experiment import Choices, load_experiment
+from support import EXAMPLES, shared
+
+
+def tasks_of(folder, *parts, **choices):
+    return load_experiment(str(write_experiment(folder, *parts)), Choices(**choices)).tasks
+
+
+def test_contenders_take_turns_on_each_instance(tmp_path):
+    tasks = tasks_of(tmp_path, 'run = ["icts", "icbs"]', grids(3))
+    order = [f"{task.case.name[-1]}:{task.contender.name}" for task in tasks]
+    assert order == ["1:icts", "1:icbs", "2:icbs", "2:icts", "3:icts", "3:icbs"]
+
+
+def test_rivals_are_labelled_whatever_they_are_called(tmp_path):
+    (task,) = tasks_of(tmp_path, '[contenders.x]\nrival = "epea"\nlabel = "A*"', CORRIDOR)
+    assert task.contender.label == "A* (pure Python)"
+
+
+def test_a_table_gives_rules_and_costs_and_a_peer_gets_only_its_rule(tmp_path):
+    shutil.copytree(EXAMPLES, tmp_path / "maps")
+    rows = "scenario,agents,rule,sum_of_costs\ncorridor.scen,2,standard,7\ncrossing.scen,3,,\n"
+    (tmp_path / "maps" / "t.csv").write_text(rows)
+    text = 'run = ["mapfsat", "reloc"]\n[[instances]]\ntable = "t.csv"'
+    tasks = tasks_of(tmp_path, text, maps=tmp_path / "maps", binaries={"reloc": sys.executable})
+    assert {(t.contender.name, t.case.name, t.case.rule, t.case.known_cost) for t in tasks} == {
+        ("mapfsat", "corridor-k2", "standard", 7),
+        ("mapfsat", "crossing-k3", "vacant", None),
+        ("reloc", "crossing-k3", "vacant", None),
+    }
+
+
+def test_a_bad_row_is_named(tmp_path):
+    (tmp_path / "t.csv").write_text(f"scenario,agents\n{EXAMPLES}/corridor.scen,two\n")
+    with pytest.raises(InputError, match=r"t\.csv:2: agents must be a whole number"):
+        tasks_of(tmp_path, '[[instances]]\ntable = "t.csv"')
+
+
+def test_all_that_decides_a_run_changes_its_key(tmp_path):
+    def key(top="", own="", **choices):
+        (task,) = tasks_of(tmp_path, top, f"[contenders.a]\n{own}", CORRIDOR, **choices)
+        return task.key
+
+    keys = [key(), key("memory_limit = 99"), key('rule = "standard"'), key(time_limit=7)]
+    keys += [key('objective = "makespan"'), key(own='encoding = "mdd"')]
+    for encoding in ("mdd", "basic"):
+        (tmp_path / "my.toml").write_text(f'encoding = "{encoding}"')
+        keys.append(key(own='config = "my.toml"'))
+    for build in ("1", "2"):
+        (tmp_path / "peer").write_text(build)
+        (tmp_path / "peer").chmod(0o755)
+        keys.append(key(own="command = './peer'\ncost_pattern = '(.)'\nrules = 'vacant'"))
+    assert len(set(keys)) == len(keys)
+    assert key() == keys[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("time_limt = 3\n" + CORRIDOR, r"toml:1: .*did you mean 'time_limit'"),
+        (grids(1) + "obstacels = 0.1", r"toml:5: .*did you mean 'obstacles'"),
+        (grids(1) + "distance = 3", r"toml:5: .*distance"),
+        ("[contenders.a]\nencodng = 'mdd'\n" + CORRIDOR, r"toml:2: .*did you mean 'encoding'"),
+        ("[contenders.a]\nencoding = 'mdx'\n" + CORRIDOR, "toml:2: .*mdd"),
+        ("run = ['icbss']\n" + CORRIDOR, r"toml:1: .*did you mean 'icbs'"),
+        ("run = ['eecbs']\n" + CORRIDOR, "--binary eecbs=PATH"),
+        ("run = ['icts']\nobjective = 'makespan'\n" + CORRIDOR, "that icts solves"),
+        ("time_limit = 0\n" + CORRIDOR, "toml:1: .*positive"),
+        ("time_limit = '3'\n" + CORRIDOR, "toml:1: .*must be a number"),
+        ("format = 2\n" + CORRIDOR, "newer"),
+        ("", "'instances' is missing"),
+        ("[[instances]]\nagents = 2", "exactly one of"),
+        (grids(1) + "[[instances]]\nsize = '2x2'\nagents = 9", "toml:6: cannot place 9 agents"),
+        ("[[instances]]\nsize = '8x8'\nagents = { from = 5, to = 1 }", "toml:3: .*empty"),
+        ("[[instances]]\ntable = 'nowhere.csv'", "toml:2: .*--maps"),
+        (script("a", "pass", "{agent}") + CORRIDOR, "did you mean 'agents'"),
+        ("[contenders.a]\ncommand = './absent'\n" + CORRIDOR, "not a program"),
+        (script("a", "pass").replace("(\\d+)", "") + CORRIDOR, "exactly one group"),
+    ],
+)
+def test_mistakes_are_explained(tmp_path, text, said):
+    with pytest.raises(InputError, match=said):
+        tasks_of(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("name", "contenders"),
+    [("small", 6), ("paper-obstacles", 4), ("paper-scaled", 11), ("suite-vacant", 3)],
+)
+def test_shipped_experiments_load(name, contenders):
+    maps = shared("benchmarks") if name in ("paper-scaled", "suite-vacant") else None
+    tasks = load_experiment(name, Choices(maps, {"reloc": sys.executable})).tasks
+    assert len(Counter(task.contender.label for task in tasks)) == contenders
+
+
+@pytest.mark.parametrize(
+    ("name", "rule", "output", "cost"),
+    [
+        ("cbsh2-rtc", "standard", "WDG+GR : Optimal,637,0.01,16,2002,637,622,635,\n", 637),
+        ("cbsh2-rtc", "standard", "WDG+GR : Timeout,-1,20.1,16,2002,637,622,635,\n", None),
+        ("eecbs", "standard", "EES : Succeed,637,0.01,16,2002,637,622,635,\n", 637),
+        ("reloc", "vacant", "Solving cost 67 ...\nComputed sum of costs:68\n", 68),
+        ("reloc", "vacant", "Solving cost 67 ...\nComputed sum of costs:-1\n", None),
+    ],
+)
+def test_shipped_patterns_take_only_a_proved_cost(tmp_path, name, rule, output, cost):
+    top = f"run = '{name}'\nrule = '{rule}'"
+    (task,) = tasks_of(tmp_path, top, CORRIDOR, binaries={name: sys.executable})
+    answer = task.contender.read_answer(task.case, 0, output)
+    assert (answer and answer.cost) == cost
