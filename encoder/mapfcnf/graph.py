@@ -95,6 +95,13 @@ class Graph:
         owners, arcs = ragged_ranges(self.offsets[vertices], self.degrees[vertices])
         return owners, self.targets[arcs]
 
+    def closed_neighbours(self, vertices: Ints) -> tuple[Ints, Ints]:
+        """As `neighbours`, with each vertex itself first: where an agent can be one step later."""
+        owners, places = ragged_ranges(
+            self.offsets[vertices] + vertices, self.degrees[vertices] + 1
+        )
+        return owners, self._closed_targets[places]
+
     def neighbours_of(self, vertex: int) -> list[int]:
         around: list[int] = self.targets[self.offsets[vertex] : self.offsets[vertex + 1]].tolist()
         return around
@@ -134,6 +141,10 @@ class Graph:
 
     def __hash__(self) -> int:
         return hash((self.size, len(self.targets)))
+
+    @cached_property
+    def _closed_targets(self) -> Ints:
+        return np.insert(self.targets, self.offsets[:-1], np.arange(self.size))
 
     @cached_property
     def _vertex_at(self) -> Ints:

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -50,7 +51,9 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
     except UnicodeDecodeError as error:
         cause = f"byte {data[error.start]:#04x} is not {encoding.upper()}; save the file as UTF-8"
         raise InputError(cause, str(path), data.count(b"\n", 0, error.start) + 1) from None
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    # Pasted with its Markdown fence: blank those lines, so that the others keep their numbers.
+    return re.sub(r"(?m)^```.*", "", text) if text.startswith("```") else text
 
 
 @contextmanager

@@ -8,12 +8,11 @@ from mapfcnf.vocabulary import Objective, Position, Rule
 RESULT_FORMAT = 1
 
 Status: TypeAlias = Literal[
-    "optimal", "bounded", "feasible", "unsolvable", "unsat", "timeout", "memout", "interrupted"
+    "optimal", "bounded", "unsolvable", "unsat", "timeout", "memout", "interrupted"
 ]
 EXIT_CODES: dict[Status, int] = {
     "optimal": 0,
     "bounded": 0,
-    "feasible": 0,
     "unsolvable": 3,
     "unsat": 3,
     "timeout": 4,
@@ -61,3 +60,8 @@ class Result:
             "paths": paths,
             "stats": self.stats,
         }
+
+
+def proved_ratio(cost: int, lower_bound: int) -> float:
+    """A lower bound of 0 means that every agent is home, and then the cost is 0 too."""
+    return cost / lower_bound if lower_bound else 1.0

@@ -1,0 +1,129 @@
+"""From an instance and a question to a formula with its variable map."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mapfcnf import dimacs
+from mapfcnf.cardinality import at_most
+from mapfcnf.diagrams import Diagrams
+from mapfcnf.distances import Distances
+from mapfcnf.estimate import require_room_for
+from mapfcnf.formula import Formula, clauses
+from mapfcnf.layers import Layers, clearance
+from mapfcnf.paper import TimeExpansion, horizon
+from mapfcnf.question import Question
+from mapfcnf.varmap import VariableMap
+from mapfcnf.vocabulary import Encoding, Route, Rule
+
+
+class Encoded(NamedTuple):
+    formula: Formula
+    varmap: VariableMap
+
+
+def encode(
+    distances: Distances,
+    question: Question,
+    encoding: Encoding,
+    rule: Rule,
+    cardinality: str = "seqcounter",
+) -> Encoded:
+    """A formula that is satisfiable exactly when the answer to the question is yes."""
+    instance = distances.instance
+    if question.impossible:
+        formula, agents = Formula(), instance.agent_count
+        formula.contradict("impossible")
+        nothing = Diagrams(instance.graph, agents), [[] for _ in range(agents)]
+        edges = [] if encoding == "layers" else [1] * agents
+        return Encoded(
+            formula, VariableMap(instance, rule, encoding, question, *nothing, edges, True)
+        )
+    require_room_for(distances, question, encoding, cardinality)
+    if encoding == "layers":
+        return ask_layers(linked_layers(distances, rule, question.delays), question, cardinality)
+    paper = TimeExpansion(distances, question, encoding, rule, cardinality)
+    variables = paper.diagrams, paper.delays, paper.first_edges
+    return Encoded(paper.formula, VariableMap(instance, rule, encoding, question, *variables, True))
+
+
+def linked_layers(distances: Distances, rule: Rule, depths: Sequence[int]) -> Layers:
+    """Layers of the given depths (-1 leaves an agent out), with all collisions among them."""
+    layers = Layers(distances, rule)
+    present = [agent for agent, depth in enumerate(depths) if depth >= 0]
+    for index, agent in enumerate(present):
+        layers.link(agent, present[:index])
+        layers.deepen(agent, depths[agent])
+    return layers
+
+
+def ask_layers(
+    layers: Layers, question: Question, cardinality: str, order: Sequence[int] | None = None
+) -> Encoded:
+    """The layers built so far, under the question's bounds. `order` is that of the counter."""
+    formula, counted, late = layers.formula.copy(), [], []
+    for agent in range(layers.instance.agent_count) if order is None else order:
+        limit, chain = question.delays[agent], layers.delays[agent]
+        counted += chain[: min(limit, layers.diagrams.depth[agent] + 1)]
+        late += chain[limit : limit + 1]
+    formula.add("deadline", -clauses(late))
+    if question.total is not None:
+        at_most(formula, "total", counted, question.total, cardinality)
+    return Encoded(formula, layers_map(layers, question))
+
+
+def layers_map(layers: Layers, question: Question) -> VariableMap:
+    instance, diagrams = layers.instance, layers.diagrams
+    complete = all(
+        depth >= delay and len(partners) == instance.agent_count - 1
+        for depth, delay, partners in zip(
+            diagrams.depth, question.delays, layers.partners, strict=True
+        )
+    )
+    return VariableMap(
+        instance, layers.rule, "layers", question, diagrams, layers.delays, [], complete
+    )
+
+
+def avoid_routes(encoded: Encoded, distances: Distances, routes: Sequence[Route]) -> None:
+    """Keep every agent of a complete formula clear of these routes of other agents."""
+    formula, varmap = encoded
+    last, at = horizon(distances, varmap.question) + 1, varmap.diagrams.at
+    agents = np.arange(varmap.instance.agent_count)[:, None]
+    for route in routes:
+        where = np.array(route + route[-1:] * (last + 1 - len(route)))
+        when = np.arange(len(where))
+        for shift in range(1 - clearance(varmap.rule), clearance(varmap.rule)):
+            there = at(agents, where, when + shift)
+            formula.add("avoid", clauses(-there[there > 0]))
+        origin, to = at(agents, where[1:], when[:-1]), at(agents, where[:-1], when[1:])
+        swap = (origin > 0) & (to > 0)
+        formula.add("avoid", clauses(-origin[swap], -to[swap]))
+        for agent, goal in enumerate(varmap.instance.goals):
+            visits = when[where == goal] + clearance(varmap.rule) - distances.shortest[agent]
+            delay = int(visits.max(initial=0))
+            if delay > varmap.question.delays[agent]:
+                formula.contradict("avoid")
+            elif delay > 0 and varmap.encoding == "layers":  # the others rest on position variables
+                formula.add("avoid", clauses(varmap.delays[agent][delay - 1]))
+
+
+def header(varmap: VariableMap) -> bytes:
+    """The comment lines that open a .cnf file."""
+    instance = varmap.instance
+    lines = [
+        f"{dimacs.SIGNATURE}: {varmap.question.text}",
+        f"instance {instance.name[:200] or '(unnamed)'}: "
+        f"{instance.agent_count} agents on {instance.graph.size} vertices",
+        f"rule {varmap.rule}, encoding {varmap.encoding}",
+    ]
+    if not varmap.complete:
+        lines.append("This is a relaxation: UNSAT means no, but a model need not be a plan.")
+    lines.append("The .vars.json beside this file names the variables: see 'mapfsat explain'.")
+    return dimacs.comments(lines)
+
+
+def cnf_text(encoded: Encoded) -> Iterator[bytes]:
+    yield header(encoded.varmap) + dimacs.problem_line(encoded.formula)
+    yield from dimacs.clause_text(encoded.formula.blocks)

@@ -1,0 +1,159 @@
+"""A formula in words: its variables, its clauses and its agents."""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mapfcnf import dimacs
+from mapfcnf.bounds import require_at_most
+from mapfcnf.diagrams import Nodes
+from mapfcnf.encode import Encoded, header
+from mapfcnf.graph import show
+from mapfcnf.instance import agent_label
+from mapfcnf.paper import edges_of
+from mapfcnf.varmap import VariableMap
+from mapfcnf.vocabulary import Ints
+
+MAX_ANNOTATED_CLAUSES = 200_000
+
+
+class Clause(NamedTuple):
+    number: int  # from 1, in the file's order
+    family: str
+    literals: list[int]
+
+
+class Glossary:
+    """What each variable means."""
+
+    def __init__(self, varmap: VariableMap) -> None:
+        self.varmap, self.instance = varmap, varmap.instance
+        self._edges = cache(lambda a: edges_of(varmap.diagrams, a, varmap.first_edges[a]))
+        self._delays = {
+            variable: (agent, steps)
+            for agent, chain in enumerate(varmap.delays)
+            for steps, variable in enumerate(chain, 1)
+        }
+        self._layers = sorted(
+            (int(first), int(size), agent, layer)
+            for agent in range(self.instance.agent_count)
+            for layer, (first, size) in enumerate(zip(*varmap.diagrams.layers(agent), strict=True))
+        )
+
+    def variable(self, number: int) -> str:
+        if number in self._delays:
+            agent, steps = self._delays[number]
+            return f"{agent_label(self.instance, agent)} is delayed by at least {steps}"
+        return self._position(number) or self._edge(number) or f"counter variable {number} is true"
+
+    def clause(self, literals: list[int]) -> str:
+        given = [self.variable(-literal) for literal in literals if literal < 0]
+        follows = " or ".join(self.variable(literal) for literal in literals if literal > 0)
+        if follows:
+            return f"if {' and '.join(given)}, then {follows}" if given else follows
+        return {1: "not: ", 2: "not both: "}.get(len(given), "not all of: ") + " and ".join(given)
+
+    def variable_counts(self, total: int) -> dict[str, int]:
+        counts = {
+            "position": sum(size for _, size, _, _ in self._layers),
+            "edge": sum(len(self._edges(a).variables) for a in range(len(self.varmap.first_edges))),
+            "delay": len(self._delays),
+        }
+        return {
+            kind: n for kind, n in (counts | {"counter": total - sum(counts.values())}).items() if n
+        }
+
+    def agent(self, agent: int) -> Iterator[str]:
+        varmap, instance = self.varmap, self.instance
+        start, goal = self._place(instance.starts[agent]), self._place(instance.goals[agent])
+        yield f"{agent_label(instance, agent)} goes from {start} to {goal}"
+        if varmap.complete:
+            yield f"  it may be delayed by at most {varmap.question.delays[agent]}"
+        unit = "step" if varmap.encoding == "basic" else "delay"
+        for layer, (first, size) in enumerate(zip(*varmap.diagrams.layers(agent), strict=True)):
+            yield f"  positions at {unit} {layer}: variables {first} to {first + size - 1}"
+        if varmap.first_edges and len(edges := self._edges(agent).variables):
+            yield f"  edges: variables {edges[0]} to {edges[-1]}"
+        if chain := varmap.delays[agent]:
+            yield f"  delayed by at least 1, 2, ...: variables {' '.join(map(str, chain))}"
+
+    def _position(self, number: int) -> str | None:
+        index = bisect_right(self._layers, number, key=lambda layer: layer[0]) - 1
+        if index < 0 or number >= sum(self._layers[index][:2]):
+            return None
+        first, _, agent, layer = self._layers[index]
+        vertex = int(self.varmap.diagrams.vertices[agent][number - first])
+        time = self.varmap.diagrams.step(agent, vertex) + layer
+        return f"{agent_label(self.instance, agent)} is at {self._place(vertex)} at step {time}"
+
+    def _edge(self, number: int) -> str | None:
+        agent = bisect_right(self.varmap.first_edges, number) - 1
+        if agent < 0:
+            return None
+        edges, index = self._edges(agent), number - self.varmap.first_edges[agent]
+        if index >= len(edges.variables):
+            return None
+
+        def end(nodes: Nodes) -> str:
+            return self._place(int(nodes.vertices[index]))
+
+        origin, to = end(edges.sources), end(edges.targets)
+        action = f"waits at {to}" if origin == to else f"moves from {origin} to {to}"
+        time = int(edges.sources.times[index])
+        return f"{agent_label(self.instance, agent)} {action} between steps {time} and {time + 1}"
+
+    def _place(self, vertex: int) -> str:
+        return show(self.instance.graph.position(vertex))
+
+
+def clause_counts(cnf: bytes) -> dict[str, int]:
+    counts: Counter[str] = Counter()
+    for family, text in dimacs.sections(cnf):
+        counts[family] += _count(text)
+    return dict(counts)
+
+
+def clauses_between(cnf: bytes, first: int, last: int) -> Iterator[Clause]:
+    """Parses only the lines asked for."""
+    passed = 0
+    for family, text in dimacs.sections(cnf):
+        count = _count(text)
+        if passed + count >= first and passed < last:
+            begin = max(first - passed - 1, 0)
+            lines = text[_line_start(text, begin) :].split(b"\n", last - passed - begin)
+            for number, line in zip(
+                range(passed + begin + 1, min(last, passed + count) + 1), lines, strict=False
+            ):
+                yield Clause(number, family, [int(word) for word in line.split()[:-1]])
+        passed += count
+
+
+def annotated_text(encoded: Encoded) -> Iterator[bytes]:
+    """The .cnf file, with a comment before each clause that says it in words."""
+    formula, glossary = encoded.formula, Glossary(encoded.varmap)
+    advice = "leave out --annotate, and ask 'mapfsat explain' for a range of clauses"
+    require_at_most(formula.clauses, MAX_ANNOTATED_CLAUSES, "clauses to annotate", advice)
+    yield header(encoded.varmap) + dimacs.problem_line(formula)
+    for family, arrays in dimacs.by_family(formula.blocks).items():
+        yield dimacs.family_line(family)
+        for literals in _rows(np.concatenate(arrays)):
+            yield dimacs.comments([f"  {glossary.clause(literals)}"])
+            yield " ".join(map(str, [*literals, "0\n"])).encode()
+
+
+def _rows(literals: Ints) -> Iterator[list[int]]:
+    for row in np.split(literals, np.flatnonzero(literals == 0)[:-1] + 1):
+        yield row[:-1].tolist()
+
+
+def _count(text: bytes) -> int:
+    return text.count(b"\n") + text.endswith(b"0")
+
+
+def _line_start(text: bytes, line: int) -> int:
+    breaks = np.flatnonzero(np.frombuffer(text, dtype=np.uint8) == ord("\n"))
+    return int(breaks[line - 1]) + 1 if line else 0

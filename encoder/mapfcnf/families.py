@@ -1,0 +1,29 @@
+"""Every family of clauses, by the name that opens it in a .cnf file."""
+
+FAMILIES = {
+    # layers
+    "support": "an agent is at a vertex only if it was there or next to it one step before",
+    "arrival": "an agent is on its goal after j extra steps, or its delay is at least j + 1",
+    "delay": "a delay of at least j + 1 is a delay of at least j",
+    "vertex": "no two agents are at one vertex at one step",
+    "follow": "no agent is at a vertex one step after another agent",
+    "swap": "no two agents cross one edge in opposite directions at one step",
+    "parked": "a visit to another agent's goal delays that agent until after the visit",
+    "deadline": "no agent's delay is over its limit",
+    "total": "the delays add up to no more than the bound",
+    # basic and mdd
+    "ends": "an agent is at its start at step 0, and on its goal alone at the last step",
+    "C1": "an agent at a vertex leaves it by exactly one edge",
+    "C2": "an agent on an edge is at its two ends, before and after",
+    "C3": "the target of a move is empty (vacant), or no one crosses the other way (standard)",
+    "C4": "no two agents are at one vertex at one step",
+    "C5": "an extra edge is paid for",
+    "C6": "paying for a step means paying for the extra steps before it",
+    "C7": "at most delta steps are paid for",
+    # added by searches
+    "avoid": "the agents keep clear of paths that are already planned",
+    "mutex": "implied: two agents cannot both get to these places without colliding",
+    "pair": "implied: one of two agents must be delayed",
+    "core": "implied: one of these costs must be paid, and a counter of how many are",
+    "impossible": "the bound is below what a single agent needs",
+}

@@ -1,0 +1,71 @@
+"""`mapfsat encode`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from mapfsat.cli import parameters as p
+
+
+def command(
+    instance: p.InstanceFile,
+    output: Annotated[
+        Path, Option("-o", "--output", metavar="X.cnf", help="X.vars.json is written beside it.")
+    ],
+    delta: Annotated[
+        int | None, Option(metavar="D", help="Ask for a sum of costs of at most SIC + D.")
+    ] = None,
+    makespan: Annotated[
+        int | None, Option(metavar="T", help="Ask for a makespan of at most T.")
+    ] = None,
+    map: p.MapFile = None,
+    agents: p.Agents = None,
+    rule: p.RuleName = None,
+    objective: p.ObjectiveName = None,
+    encoding: p.EncodingName = None,
+    cardinality: p.CardinalityName = None,
+    config: p.ConfigName = None,
+    annotate: Annotated[
+        bool, Option("--annotate", help="Spell out each clause in a comment (small formulas).")
+    ] = False,
+) -> None:
+    """Write the DIMACS formula that asks whether a plan exists within a bound."""
+    from mapfcnf.distances import Distances
+    from mapfcnf.encode import encode
+    from mapfcnf.errors import InputError
+    from mapfcnf.explain import annotated_text
+    from mapfcnf.question import makespan_question, sum_of_costs_question
+    from mapfcnf.solvability import why_unsolvable
+    from mapfsat.cli.output import require_destination
+    from mapfsat.formats import load
+    from mapfsat.formula_files import variable_map_path, write_formula
+    from mapfsat.options import make_options
+
+    options = make_options(
+        config, rule=rule, objective=objective, encoding=encoding, cardinality=cardinality
+    )
+    if (delta is None) == (makespan is None):
+        raise InputError("give exactly one of --delta D and --makespan T")
+    if objective is not None and (options.objective == "soc") != (makespan is None):
+        raise InputError("--delta goes with the objective soc, and --makespan with makespan")
+    problem = load(instance, map=map, agents=agents)
+    require_destination(output, [instance, map])
+    require_destination(variable_map_path(output), [instance, map])
+    distances = Distances(problem)
+    if -1 in distances.shortest:  # then there is no SIC to count from
+        print(f"unsolvable: {why_unsolvable(problem, options.rule)}", file=sys.stderr)
+        raise typer.Exit(3)
+    if makespan is None:
+        question = sum_of_costs_question(distances.shortest, delta or 0)
+    else:
+        question = makespan_question(distances.shortest, makespan)
+    encoded = encode(distances, question, options.encoding, options.rule, options.cardinality)
+    write_formula(output, encoded, text=annotated_text(encoded) if annotate else None)
+    print(question.text)
+    print(
+        f"  {output}: {encoded.formula.variables:,} variables, {encoded.formula.clauses:,} clauses"
+    )
+    print(f"  {variable_map_path(output)}: rule {options.rule}, encoding {options.encoding}")

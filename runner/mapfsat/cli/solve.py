@@ -1,0 +1,86 @@
+"""`mapfsat solve`."""
+
+import signal
+import time
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from mapfsat.cli import parameters as p
+
+
+def command(
+    instance: p.InstanceFile,
+    map: p.MapFile = None,
+    agents: p.Agents = None,
+    rule: p.RuleName = None,
+    objective: p.ObjectiveName = None,
+    encoding: p.EncodingName = None,
+    search: Annotated[
+        str | None,
+        Option(metavar="cores|ladder", help="cores where the other options allow it, else ladder."),
+    ] = None,
+    independence: Annotated[
+        str | None, Option(metavar="off|simple|full", help="Independence detection (default off).")
+    ] = None,
+    cardinality: p.CardinalityName = None,
+    suboptimality: Annotated[
+        float | None, Option(metavar="W", help="Accept W times the optimum; inf: the first plan.")
+    ] = None,
+    solver: p.SolverName = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="Wall time for the whole run.")
+    ] = None,
+    memory_limit: Annotated[
+        float | None, Option(metavar="MB", help="Memory for the search and its solvers.")
+    ] = None,
+    jobs: Annotated[
+        int | None, Option(metavar="N", help="Race N differently set searches.")
+    ] = None,
+    workdir: Annotated[
+        Path | None, Option(metavar="DIR", help="Keep every formula, model and log here.")
+    ] = None,
+    proof: Annotated[
+        bool, Option("--proof", help="Leave in --workdir a proof for 'mapfsat verify'.")
+    ] = False,
+    config: p.ConfigName = None,
+    json: p.JsonFlag = False,
+    output: p.PlanOutput = None,
+    format: p.PlanFormat = None,
+    show: Annotated[
+        bool, Option("--show", help="Draw a small grid's plan in the terminal.")
+    ] = False,
+) -> None:
+    """Find an optimal plan, and check it."""
+    from mapfsat.api import solve_with
+    from mapfsat.cli.output import Delivery
+    from mapfsat.cli.progress import live_progress
+    from mapfsat.formats import load
+    from mapfsat.options import make_options
+
+    started = time.monotonic()
+    for number in signal.SIGTERM, signal.SIGHUP:
+        if signal.getsignal(number) == signal.SIG_DFL:  # nohup's choice stands
+            signal.signal(number, signal.default_int_handler)
+    options = make_options(
+        config,
+        rule=rule,
+        objective=objective,
+        encoding=encoding,
+        search=search,
+        independence=independence,
+        cardinality=cardinality,
+        suboptimality=suboptimality,
+        solver=solver,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        jobs=jobs,
+        workdir=workdir,
+        proof=proof or None,
+    )
+    problem = load(instance, map=map, agents=agents)
+    delivery = Delivery(problem, json, output, format, show, inputs=[instance, map])
+    with live_progress() as update:
+        result = solve_with(problem, options, started, update)
+    delivery.finish(result)

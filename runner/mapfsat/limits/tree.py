@@ -1,0 +1,56 @@
+"""Process trees: their memory, and their end."""
+
+import ctypes
+import os
+import signal
+import sys
+from contextlib import suppress
+
+_SET_PDEATHSIG, _SET_CHILD_SUBREAPER = 1, 36
+_prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else lambda *_: 0
+
+
+def die_with_parent() -> None:
+    """Have Linux kill this process when its parent dies, however that happens."""
+    _prctl(_SET_PDEATHSIG, signal.SIGKILL, 0, 0, 0)
+
+
+def adopt_orphans() -> None:
+    """Keep descendants whose parents die within this process's tree, where they can be found."""
+    _prctl(_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+
+
+def tree_memory(pid: int) -> int:
+    """The resident bytes of a process and all its descendants."""
+    import psutil
+
+    total = 0
+    with suppress(psutil.Error):
+        root = psutil.Process(pid)
+        for process in root, *root.children(recursive=True):
+            with suppress(psutil.Error):
+                total += process.memory_info().rss
+    return total
+
+
+def kill_descendants(pid: int) -> None:
+    """Sweep until none is alive: one may fork while another is being killed."""
+    import psutil
+
+    killed: set[psutil.Process] = set()
+    with suppress(psutil.Error):
+        while fresh := set(psutil.Process(pid).children(recursive=True)) - killed:
+            for process in fresh:
+                with suppress(psutil.Error):
+                    process.kill()
+            killed |= fresh
+
+
+def kill_tree(pid: int) -> None:
+    """End the leader of a session, with its group and any descendant that has left the group."""
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(pid, signal.SIGSTOP)
+    kill_descendants(pid)
+    for kill in os.killpg, os.kill:
+        with suppress(ProcessLookupError, PermissionError):
+            kill(pid, signal.SIGKILL)

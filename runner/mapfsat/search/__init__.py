@@ -1,0 +1,62 @@
+"""The searches. Each narrows the gap between a proved lower bound and the best plan."""
+
+from mapfcnf.distances import Distances
+from mapfcnf.encode import encode
+from mapfcnf.instance import Instance
+from mapfcnf.question import as_good_question
+from mapfcnf.solvability import why_unsolvable
+from mapfsat.formula_files import write_formula
+from mapfsat.result import Status
+from mapfsat.run import Run
+from mapfsat.search.bounds import Bounds
+from mapfsat.search.cores import cores
+from mapfsat.search.improve import tidied
+from mapfsat.search.independence import independent_groups
+from mapfsat.search.ladder import ladder
+
+
+def search(instance: Instance, run: Run) -> Status:
+    """Algorithm 2's outline: refuse the unsolvable, then raise the bound until a plan meets it."""
+    options = run.options
+    if reason := why_unsolvable(instance, options.rule):
+        run.stats["reason"] = reason
+        return "unsolvable"
+    with run.timed("encode"):
+        distances = Distances(instance)
+    bounds = Bounds(distances, options, run.tell)
+    groups = [list(range(instance.agent_count))]
+    if options.independence == "off":
+        close_gap(run, bounds)
+    else:
+        groups = run.stats["groups"] = independent_groups(run, bounds, close_gap)
+    if options.objective == "makespan":
+        bounds.offer(tidied(distances, options.rule, bounds.plan))
+    if run.workspace.kept:
+        _leave_formulas(run, bounds, groups)
+    return "optimal" if bounds.cost == bounds.lower else "bounded"
+
+
+def close_gap(run: Run, bounds: Bounds) -> None:
+    if run.options.search == "cores" and run.options.objective == "soc":
+        cores(run, bounds)
+    else:
+        ladder(run, bounds)
+
+
+def _leave_formulas(run: Run, bounds: Bounds, groups: list[list[int]]) -> None:
+    """The search's own formulas may be relaxations. Every model of these is a plan."""
+    options = run.options
+    for number, group in enumerate(groups):
+        distances = bounds.distances.of(group)
+        costs = [len(bounds.plan[agent]) - 1 for agent in group]
+        question = as_good_question(distances.shortest, costs, options.objective)
+        name = "formula.cnf" if len(groups) == 1 else f"formula-group{number}.cnf"
+        with run.timed("encode"):
+            encoded = encode(
+                distances, question, options.encoding, options.rule, options.cardinality
+            )
+            write_formula(run.workspace.result_file(name), encoded)
+    if options.proof:
+        from mapfsat.certificate import write_certificate
+
+        write_certificate(run, bounds)

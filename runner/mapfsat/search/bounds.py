@@ -1,0 +1,63 @@
+"""What is known about the optimum: a proved lower bound, and the best plan."""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+from mapfcnf.checker import plan_costs
+from mapfcnf.distances import Distances
+from mapfcnf.errors import SolverError
+from mapfcnf.vocabulary import Route
+from mapfsat.options import Options
+from mapfsat.run import News
+
+
+class Bounds:
+    def __init__(
+        self, distances: Distances, options: Options, tell: Callable[[News], None]
+    ) -> None:
+        self.distances, self.objective, self._tell = distances, options.objective, tell
+        # As a fraction, so that 1.15 x 20 is 23 and not just under it.
+        self._weight = (
+            None if options.suboptimality == math.inf else Fraction(str(options.suboptimality))
+        )
+        self.trivial = self.combine(distances.shortest)
+        self.lower = 0
+        self.cost: int | None = None
+        self.plan: list[Route] = []
+        # With `ladder` on `layers`, the relaxation that proves the bound: depths, counter order.
+        self.witness: tuple[list[int], list[int]] | None = None
+        self.raise_to(self.trivial)
+
+    def combine(self, costs: Sequence[int]) -> int:
+        return sum(costs) if self.objective == "soc" else max(costs, default=0)
+
+    @property
+    def allowed(self) -> int | None:
+        """The highest cost that is known to be good enough; None if any is."""
+        return None if self._weight is None else math.floor(self._weight * self.lower)
+
+    @property
+    def closed(self) -> bool:
+        return self.cost is not None and (self.allowed is None or self.cost <= self.allowed)
+
+    def raise_to(self, lower: int) -> None:
+        if lower > self.lower:
+            self.lower = lower
+            self._require_consistent()
+            self._tell({"lower_bound": lower})
+
+    def offer(self, routes: Sequence[Route]) -> None:
+        """Keep a collision-free plan unless a cheaper one is known."""
+        cost = plan_costs(routes)[self.objective == "makespan"]
+        if self.cost is None or cost <= self.cost:
+            self.cost, self.plan = cost, list(routes)
+            self._require_consistent()
+            self._tell({"routes": self.plan, "cost": cost})
+
+    def _require_consistent(self) -> None:
+        # Under makespan a group starts from the bound of all agents, which it may well beat.
+        if self.cost is not None and self.cost < self.lower and self.objective == "soc":
+            raise SolverError(
+                f"the solver said UNSAT at cost {self.lower - 1}, but a plan costs {self.cost}"
+            )

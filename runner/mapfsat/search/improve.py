@@ -1,0 +1,141 @@
+"""Good plans without a solver: route the agents in turn, then replan a few at a time.
+
+This is large neighbourhood search. It lets a bounded search stop early, and gives a run that is
+cut off by a limit something to hand back.
+"""
+
+import random
+from collections.abc import Iterator, Sequence
+
+from mapfcnf.distances import Distances
+from mapfcnf.vocabulary import Route, Rule
+from mapfsat.run import Run
+from mapfsat.search.bounds import Bounds
+from mapfsat.search.traffic import Traffic, members
+from mapfsat.search.tune import T
+
+_PATIENCE = 30_000  # expansions for one route
+_WORK_PER_EXPANSION = 25
+_LARGEST_GROUP = T("lns", 6)
+
+
+class Improver:
+    """Its turns are measured in the search's work, not in seconds, so that runs repeat exactly."""
+
+    def __init__(self, run: Run, bounds: Bounds) -> None:
+        self.run, self.bounds, self.distances = run, bounds, bounds.distances
+        self.agents = range(self.distances.instance.agent_count)
+        self.random = random.Random(run.variant)
+        self.traffic = Traffic(self.distances, run.options.rule)
+        self._steps = self._improve()
+        self._cost: int | None = None
+        self._began = run.work
+        if run.options.suboptimality == 1:  # only a fallback: easy instances never start it
+            self._share, self._head_start = T("share1", 0.05), -5_000
+        else:
+            self._share, self._head_start = T("share", 3.0), 50 * sum(self.distances.shortest)
+
+    def take_turn(self) -> None:
+        earned = self._share * (self.run.work - self._began) / _WORK_PER_EXPANSION
+        while self.traffic.expansions < self._head_start + earned and not self.bounds.closed:
+            self.traffic.expansions += 10
+            next(self._steps)
+
+    def _improve(self) -> Iterator[None]:
+        yield from self._first_plan()
+        while True:
+            if self._cost is None or (self.bounds.cost or 0) < self._cost:
+                for agent, route in enumerate(self.bounds.plan):
+                    self.traffic.place(agent, route)
+                self._cost = self.bounds.cost
+            if self._replan(self._group()):
+                cost = self.bounds.combine([len(route) - 1 for route in self.traffic.routes])
+                if self._cost is None or cost < self._cost:
+                    self._cost = cost
+                    self.bounds.offer(self.traffic.routes)
+            yield
+
+    def _first_plan(self) -> Iterator[None]:
+        """Prioritised planning. An agent that finds no route pushes those in its way off the map."""
+        traffic, shortest = self.traffic, self.distances.shortest
+        queue = sorted(self.agents, key=lambda agent: -shortest[agent])
+        while self.bounds.cost is None:
+            if not queue:
+                self.bounds.offer(traffic.routes)
+                return
+            agent = queue.pop()
+            latest = max(map(len, traffic.routes)) + 2
+            route = traffic.route(agent, latest, 0, _PATIENCE)
+            if route is None:
+                route = self._free_route(agent)
+                for other in members(traffic.colliders(agent, route)):
+                    traffic.place(other, [])
+                    queue.insert(self.random.randint(0, len(queue)), other)
+            traffic.place(agent, route)
+            yield
+
+    def _group(self) -> list[int]:
+        """A delayed agent, and some of those that stand in its way, and in theirs."""
+        traffic = self.traffic
+        weights = [traffic.delay(agent) + 0.01 for agent in self.agents]
+        if self.bounds.objective == "makespan":
+            weights = [(len(route) > (self._cost or 0)) + 0.001 for route in traffic.routes]
+        group = self.random.choices(self.agents, weights)
+        size = self.random.randint(2, _LARGEST_GROUP)
+        for agent in group:
+            blockers = members(traffic.colliders(agent, self._free_route(agent)))
+            fresh = [other for other in blockers if other not in group]
+            group += self.random.sample(fresh, min(len(fresh), size - len(group)))
+            if len(group) == size:
+                break
+        if self.random.random() < T("shuf", 0.5):
+            self.random.shuffle(group)
+        return group
+
+    def _free_route(self, agent: int) -> Route:
+        """A random shortest route, as if the agent were alone."""
+        around, to_goal = self.distances.around, self.distances.to_goal[agent].data
+        route = [self.distances.instance.starts[agent]]
+        for remaining in range(self.distances.shortest[agent], 0, -1):
+            route.append(
+                self.random.choice([v for v in around[route[-1]] if to_goal[v] < remaining])
+            )
+        self.traffic.expansions += len(route)
+        return route
+
+    def _replan(self, group: list[int]) -> bool:
+        """Route the group again, in order. Undo it unless the result is at least as good."""
+        traffic, shortest = self.traffic, self.distances.shortest
+        before = [traffic.routes[agent] for agent in group]
+        spare = sum(map(traffic.delay, group))
+        for agent in group:
+            traffic.place(agent, [])
+        for agent in group:
+            delay = spare
+            if self.bounds.objective == "makespan":
+                delay = (self._cost or 0) - shortest[agent]
+            route = traffic.route(agent, delay, 0, _PATIENCE)
+            if route is None:
+                for member, old in zip(group, before, strict=True):
+                    traffic.place(member, old)
+                return False
+            traffic.place(agent, route)
+            spare -= traffic.delay(agent)
+        return True
+
+
+def tidied(distances: Distances, rule: Rule, routes: Sequence[Route]) -> list[Route]:
+    """A makespan leaves most agents free to wander. Give each its earliest route, while that helps."""
+    traffic = Traffic(distances, rule)
+    for agent, route in enumerate(routes):
+        traffic.place(agent, route)
+    improved = True
+    while improved:
+        improved = False
+        for agent, old in enumerate(traffic.routes):
+            if traffic.delay(agent) and (
+                new := traffic.route(agent, traffic.delay(agent), 0, _PATIENCE)
+            ):
+                improved |= len(new) < len(old)
+                traffic.place(agent, new)
+    return traffic.routes

@@ -1,0 +1,1 @@
+"""SAT solvers as subprocesses: finding them, building Glucose, and reading their answers."""

@@ -1,0 +1,149 @@
+"""One solver process that follows one growing DIMACS file. The protocol is in docs/solvers.md."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from typing import IO, NamedTuple, cast
+
+import numpy as np
+
+from mapfcnf import dimacs
+from mapfcnf.answer import Verdict
+from mapfcnf.encode import header, layers_map
+from mapfcnf.layers import Layers
+from mapfcnf.question import Question
+from mapfcnf.vocabulary import Ints
+from mapfsat.formula_files import write_variable_map
+from mapfsat.run import Run
+from mapfsat.solvers.process import failure, filled, start
+
+_HEADER_ROOM = 40
+
+
+class Answer(NamedTuple):
+    verdict: Verdict
+    literals: Ints  # after SAT the true variables, ascending; after UNSAT the failed assumptions
+
+
+@contextmanager
+def incremental_solver(run: Run, layers: Layers) -> Iterator["Incremental"]:
+    with ExitStack() as stack:
+        yield Incremental(run, layers, stack)
+
+
+class Incremental:
+    """The process starts at the first question; many sparse instances never ask one."""
+
+    def __init__(self, run: Run, layers: Layers, stack: ExitStack) -> None:
+        self.run, self.layers, self.formula = run, layers, layers.formula
+        self._stack = stack
+        self._started = False
+        self._hints: list[str] = []
+        self._work = 0
+
+    def prefer(self, part: int, true: Iterable[int]) -> None:
+        """In this part, try these variables true and all others false."""
+        self._hints.append(_request("prefer", part, *true))
+
+    def solve(
+        self, assumptions: Sequence[int], parts: Iterable[int], budget: int, model: bool = True
+    ) -> Answer:
+        """SAT speaks only for the variables of `parts`. UNSAT holds for the whole formula."""
+        if not self._started:
+            self._start()
+        requests = [*self._write_new_clauses(), *self._hints, _request("focus", *parts)]
+        requests.append(_request("solve" if model else "probe", budget, *assumptions))
+        self._hints.clear()
+        with self.run.solving(self.formula, brief=True):
+            verdict, _, numbers = self._exchange("".join(requests).encode()).partition(b" ")
+        try:
+            work, *literals = map(int, numbers.split())
+        except ValueError:
+            raise self._failure("gave no answer") from None
+        if verdict not in (b"sat", b"unsat", b"unknown"):
+            raise self._failure("gave no answer")
+        # Every agent can escape, so the clauses alone are satisfiable: a core is never empty.
+        if verdict == b"unsat" and not (literals and set(literals) <= set(assumptions)):
+            raise self._failure("gave a core that cannot be one")
+        self.run.work += work - self._work
+        self._work = work
+        return Answer(cast(Verdict, verdict.decode()), np.sort(np.array(literals, dtype=np.int64)))
+
+    def _start(self) -> None:
+        workspace, stack = self.run.workspace, self._stack
+        self._path = workspace.next_file("search", ".cnf")
+        self._log, requests = self._path.with_suffix(".log"), self._path.with_suffix(".requests")
+        stack.callback(workspace.discard, self._path, self._log, requests)
+        self._cnf = stack.enter_context(self._path.open("wb"))
+        self._cnf.write(header(layers_map(self.layers, self._question())))
+        self._header_at = self._cnf.tell()
+        self._write_problem_line()
+        self._transcript = stack.enter_context(requests.open("wb", buffering=0))
+        arguments = filled(self.run.solver.incremental or (), cnf=self._path)
+        workspace.record(arguments, stdin=requests)
+        self._process = start(arguments, stack.enter_context(self._log.open("ab")), talk=True)
+        stack.callback(self._stop)
+        self._started = True
+
+    def _question(self) -> Question:
+        text = "Can the agents avoid each other, within the delays that each request assumes?"
+        delays = tuple(depth + 1 for depth in self.layers.diagrams.depth)
+        return Question(self.run.options.objective, delays, None, text)
+
+    def _write_new_clauses(self) -> list[str]:
+        formula = self.formula
+        requests = [_request("part", *span) for span in formula.spans]
+        if formula.blocks:
+            with self.run.timed("encode"):
+                self._cnf.writelines(dimacs.clause_text(formula.blocks))
+                requests.append(_request("read", self._cnf.tell()))
+                self._write_problem_line()
+            self.run.work += sum(len(block.literals) for block in formula.blocks)
+        formula.blocks.clear()  # the file holds them from here on
+        formula.spans.clear()
+        return requests
+
+    def _write_problem_line(self) -> None:
+        """A comment of spaces gives way as the numbers grow, so the file stays valid DIMACS."""
+        line = dimacs.problem_line(self.formula)
+        self._cnf.seek(self._header_at)
+        self._cnf.write(b"c".ljust(_HEADER_ROOM - len(line)) + b"\n" + line)
+        self._cnf.seek(0, 2)
+        self._cnf.flush()
+
+    def _exchange(self, requests: bytes) -> bytes:
+        stdin, stdout = cast(IO[bytes], self._process.stdin), cast(IO[bytes], self._process.stdout)
+        with suppress(BrokenPipeError):  # a dead solver shows as a missing answer
+            stdin.write(requests)
+            stdin.flush()
+        if self.run.workspace.kept:
+            self._transcript.write(requests)
+        line = stdout.readline()
+        if self.run.workspace.kept:
+            with self._log.open("ab") as log:
+                log.write(line)
+        return line if line.endswith(b"\n") else b""  # half a core would be a wrong core
+
+    def _failure(self, problem: str) -> Exception:
+        self._end_process()
+        limited = self.run.options.memory_limit is not None
+        code, log = self._process.returncode, self._log.read_bytes()
+        return failure(self.run.solver.name, problem, code, log, limited)
+
+    def _end_process(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        for pipe in self._process.stdin, self._process.stdout:
+            with suppress(BrokenPipeError):
+                cast(IO[bytes], pipe).close()
+
+    def _stop(self) -> None:
+        self._end_process()
+        if self.run.workspace.kept:
+            with self._path.open("rb") as stream:
+                digest = hashlib.file_digest(stream, "sha256").hexdigest()
+            write_variable_map(self._path, layers_map(self.layers, self._question()), digest)
+
+
+def _request(verb: str, *numbers: int) -> str:
+    return " ".join([verb, *map(str, numbers)]) + "\n"

@@ -1,0 +1,67 @@
+"""Any DIMACS solver: one file in, one answer out."""
+
+from pathlib import Path
+
+from mapfcnf.answer import SolverOutput, parse_output, true_variables
+from mapfcnf.encode import Encoded
+from mapfcnf.errors import InputError, SolverError
+from mapfcnf.vocabulary import Ints
+from mapfsat.formula_files import write_formula
+from mapfsat.run import Run
+from mapfsat.solvers.process import failure, filled, start
+
+_EXIT_CODES = {"sat": 10, "unsat": 20}
+
+
+def ask(run: Run, encoded: Encoded, label: str) -> Ints | None:
+    """The true variables of a verified model, or None for UNSAT."""
+    cnf = run.workspace.next_file(label, ".cnf")
+    with run.timed("encode"):
+        write_formula(cnf, encoded, with_map=run.workspace.kept)
+    try:
+        return consult(run, encoded, cnf)
+    finally:
+        run.workspace.discard(cnf, cnf.with_suffix(".log"), cnf.with_suffix(".model"))
+
+
+def consult(run: Run, encoded: Encoded, cnf: Path, with_proof: bool = False) -> Ints | None:
+    """As `ask`, for a formula that is already written. A proof goes beside it, as .drup."""
+    formula, log, model = encoded.formula, cnf.with_suffix(".log"), cnf.with_suffix(".model")
+    command = run.solver.proof if with_proof and run.solver.proof else run.solver.command
+    arguments = filled(command, cnf=cnf, model=model, proof=cnf.with_suffix(".drup"))
+    run.workspace.record(arguments, stdout=log)
+    with run.solving(formula):
+        output = run_once(run.solver.name, arguments, log, model, run.options.memory_limit)
+    if output.verdict == "unsat":
+        return None
+    try:
+        return true_variables(output, formula.variables, (b.literals for b in formula.blocks))
+    except SolverError as error:
+        raise SolverError(f"the solver {run.solver.name} failed: {error}") from None
+
+
+def run_once(
+    name: str, arguments: list[str], log: Path, model: Path, memory_limit: float | None
+) -> SolverOutput:
+    """A verdict counts only if the exit code, the log and the result file all agree on it."""
+    with log.open("wb") as stream:
+        code = start(arguments, stream).wait()
+    printed = log.read_bytes()
+    written = model.read_bytes() if model.exists() else b""
+    try:
+        logged = parse_output(printed.decode(errors="replace"))
+        output = parse_output(written.decode(errors="replace")) if written else logged
+    except InputError as error:
+        problem = f"gave an answer that cannot be read, {error}"
+    else:
+        if output.verdict not in _EXIT_CODES:
+            problem = "gave no verdict"
+        elif logged.verdict not in (None, output.verdict):
+            problem = "gave two verdicts"
+        elif code != _EXIT_CODES[output.verdict]:
+            problem = (
+                f"said {output.verdict.upper()} without exit code {_EXIT_CODES[output.verdict]}"
+            )
+        else:
+            return output
+    raise failure(name, problem, code, printed, memory_limit is not None)
