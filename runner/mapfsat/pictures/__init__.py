@@ -1,0 +1,31 @@
+"""Plans to look at: an HTML player, a static SVG, a GIF, and a view for the terminal."""
+
+from pathlib import Path
+
+from mapfcnf.errors import InputError, suggestion
+from mapfcnf.instance import Instance
+from mapfcnf.vocabulary import Plan, Rule
+from mapfsat.files import atomic_write
+
+PICTURE_FORMATS = ("html", "svg", "gif")
+
+
+def save_picture(path: Path, format: str, instance: Instance, paths: Plan, rule: Rule) -> None:
+    """Draw the plan, valid or not, with its faults under `rule` marked."""
+    if format not in PICTURE_FORMATS:
+        cause = f"unknown picture format {format!r}; {suggestion(format, PICTURE_FORMATS)}"
+        raise InputError(cause, str(path))
+    # Imported here, so that naming the formats does not load jinja2 or pillow.
+    from mapfsat.pictures.scene import stage
+
+    scene = stage(instance, paths, rule)
+    if format == "gif":
+        from mapfsat.pictures.gif import animation
+
+        content = animation(scene)
+    else:
+        from mapfsat.pictures.markup import drawing, player
+
+        content = (player(scene) if format == "html" else drawing(scene)).encode()
+    with atomic_write(path) as stream:
+        stream.write(content)

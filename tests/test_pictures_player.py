@@ -1,0 +1,178 @@
+"""The HTML player, driven in headless Chromium and judged by what it paints."""
+
+import shutil
+from dataclasses import replace
+from math import dist
+
+import pytest
+from PIL import ImageColor
+
+from mapfcnf import Instance
+from mapfsat.pictures import colours, save_picture
+
+playwright = pytest.importorskip("playwright.sync_api")
+expect = playwright.expect
+
+OFFLINE = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+LANES = Instance.from_rows(["." * 13, "@" * 13, "." * 13], [(0, 0), (12, 2)], [(12, 0), (0, 2)])
+ACROSS = [[(x, 0) for x in range(13)], [(x, 2) for x in range(12, -1, -1)]]
+
+# The solid pixels of one colour on a canvas: their centre on the page, and their number.
+FIND_COLOUR = """async ([id, wanted]) => {
+  await new Promise(requestAnimationFrame);
+  const canvas = document.getElementById(id), { width, height } = canvas;
+  const { data } = canvas.getContext("2d").getImageData(0, 0, width, height);
+  let x = 0, y = 0, count = 0;
+  for (let pixel = 0; pixel < width * height; pixel++) {
+    if (data[4 * pixel + 3] === 255 && wanted.every((part, i) => data[4 * pixel + i] === part)) {
+      x += pixel % width, y += Math.floor(pixel / width), count++;
+    }
+  }
+  const { left, top } = canvas.getBoundingClientRect();
+  return [left + x / count, top + y / count, count];
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not chromium:
+        pytest.skip("there is no chromium on PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=OFFLINE)
+
+
+@pytest.fixture
+def watch(browser, tmp_path):
+    """Opens a plan. The page must raise no error, and load nothing but itself."""
+    page = browser.new_page(viewport={"width": 1000, "height": 640})
+    errors, requests = [], []
+    page.on("pageerror", lambda error: errors.append(error))
+    page.on("request", lambda request: requests.append(request.url))
+
+    def open_plan(instance=LANES, paths=ACROSS):
+        save_picture(tmp_path / "plan.html", "html", instance, paths, "vacant")
+        page.goto((tmp_path / "plan.html").as_uri())
+        return page
+
+    yield open_plan
+    page.close()
+    assert errors == []
+    assert requests == [(tmp_path / "plan.html").as_uri()]
+
+
+def painted(page, colour, canvas="actors"):
+    return page.evaluate(FIND_COLOUR, [canvas, list(ImageColor.getrgb(colour))])
+
+
+def disc(page, agent=0):
+    return painted(page, colours.agent_colour(agent))
+
+
+def test_keys_buttons_and_scrubber_move_through_time(watch):
+    page = watch()
+    step, start = page.locator("#step"), disc(page)[0]
+    for key, time in [("End", 12), ("ArrowRight", 12), ("Shift+ArrowLeft", 2), ("ArrowLeft", 1)]:
+        page.keyboard.press(key)
+        expect(step).to_have_text(str(time))
+    cell = disc(page)[0] - start
+    assert cell > 30
+    page.get_by_label("Step", exact=True).fill("7")
+    page.get_by_label("Step forward").click()
+    expect(step).to_have_text("8")
+    assert disc(page)[0] == pytest.approx(start + 8 * cell, abs=3)
+
+
+def test_plays_to_the_end_at_the_chosen_speed_and_pauses(watch):
+    page = watch()
+    for key in "]]] ":
+        page.keyboard.press(key)
+    expect(page.get_by_label("Speed")).to_have_value("16")
+    expect(page.locator("#step")).to_have_text("12")
+    expect(page.locator("#play")).to_have_attribute("aria-pressed", "false")
+    page.get_by_label("Speed").select_option("0.5")
+    page.click("#play")
+    expect(page.locator("#step")).to_have_text("1")
+    page.keyboard.press(" ")
+    expect(page.locator("#play")).to_have_attribute("aria-pressed", "false")
+    assert disc(page) == disc(page)
+
+
+def test_zooms_around_the_pointer_pans_and_fits(watch):
+    page = watch()
+    x, y, area = disc(page)
+    page.mouse.move(x, y)
+    page.mouse.wheel(0, -200)
+    page.mouse.down()
+    page.mouse.move(x + 90, y + 30)
+    page.mouse.up()
+    *centre, larger = disc(page)
+    assert larger > 2 * area
+    assert dist(centre, (x + 90, y + 30)) < 3
+    page.keyboard.press("0")
+    assert disc(page) == [x, y, area]
+
+
+def test_picking_an_agent_fades_the_others(watch):
+    page = watch()
+    page.mouse.click(*disc(page, 1)[:2])
+    expect(page.locator("#detail")).to_have_text("agent1 is at (12,2) and moves to (11,2)")
+    assert disc(page, 0)[2] == 0 < disc(page, 1)[2]
+    page.keyboard.press("ArrowDown")
+    assert disc(page, 1)[2] == 0 < disc(page, 0)[2]
+    page.keyboard.press("Escape")
+    expect(page.locator("#detail")).to_be_hidden()
+    page.locator("#agents button").last.click()
+    expect(page.locator("#detail")).to_contain_text("agent1")
+
+
+def test_a_fault_is_listed_marked_and_clickable(watch):
+    page = watch(paths=[[*ACROSS[0][:5], (4, -9), *ACROSS[0][4:]], ACROSS[1]])
+    expect(page.locator("#verdict")).to_have_text("invalid: 2 faults")
+    assert painted(page, colours.FAULT)[2] == 0
+    page.locator("#faults button", has_text="off the map").click()
+    expect(page.locator("#step")).to_have_text("5")
+    assert dist(painted(page, colours.FAULT)[:2], disc(page)[:2]) < 3
+    page.keyboard.press("f")
+    expect(page.locator("#detail")).to_contain_text("jumps from (4,-9)")
+
+
+def test_walls_are_where_the_map_has_them(watch):
+    page = watch(Instance.from_rows("... ... .@.", [(1, 0)], [(1, 0)]), [[(1, 0)]])
+    (wall_x, wall_y, area), (x, y, _) = painted(page, colours.WALL, "backdrop"), disc(page)
+    assert dist((wall_x, wall_y), (x, y + 2 * area**0.5)) < 3
+
+
+def test_a_general_graph_plays(watch):
+    ring = Instance.from_edges(6, [(v, (v + 1) % 6) for v in range(6)], [0], [2])
+    page = watch(ring, [[0, 1, 2]])
+    start = disc(page)[:2]
+    page.keyboard.press("End")
+    assert dist(disc(page)[:2], start) > 100
+    page.keyboard.press("ArrowDown")
+    expect(page.locator("#detail")).to_have_text("agent0 is at vertex 2 and stays")
+
+
+def test_a_plan_with_no_agents_answers_every_key(watch):
+    page = watch(Instance.from_rows(".", [], []), [])
+    for key in [" ", "ArrowDown", "ArrowRight", *"fr+-0wasd[]"]:
+        page.keyboard.press(key)
+    page.click("#actors")
+    expect(page.locator("#clock")).to_have_text("step 0 of 0")
+
+
+def test_names_stay_text(watch):
+    name = "</script><script>document.title='changed'</script><!--"
+    page = watch(replace(LANES, names=(name, "bell\a"), name=f"</title>{name}"), [[], []])
+    page.keyboard.press("ArrowDown")
+    expect(page.locator("#detail")).to_contain_text(name)
+    expect(page.locator("#agents button span")).to_have_text([name, r"bell\x07"])
+    assert page.title() == f"</title>{name} · mapfsat"
+    assert page.locator("script").count() == 2
