@@ -108,7 +108,7 @@ def read_agent(entry: Table, index: int, on_grid: bool) -> Agent:
 def read_document(text: str) -> Table | None:
     """The text as JSON or YAML, or None where it looks like neither."""
     first = next((content for _, content in content_lines(text)), "")
-    if first.startswith(("{", "[")) and not _YAML_FLOW.match(text):
+    if first.startswith(("{", "[", "//")) and not _YAML_FLOW.match(text):
         return _read_json(text)
     if not _YAML_KEY.search(text) and not _YAML_FLOW.match(text):
         return None

@@ -14,6 +14,9 @@ from mapfcnf.vocabulary import Position
 
 Item = TypeVar("Item")
 
+# Neither a spreadsheet's #N/A or #DIV/0!, nor a row of a map with # for walls, may be skipped.
+COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|[# ]*+\.[#. ]*+$)")
+
 _FILLED_LINE = re.compile(r"\S.*")
 _WHOLE_NUMBER = re.compile(r"\s*([+-]?[0-9]+)(?:[.,]0{1,2}|\.0{4,})?\s*")  # not 1.000 or 1,000
 _MAX_DIGITS = 15
@@ -32,7 +35,7 @@ def content_lines(text: str) -> Iterator[tuple[int, str]]:
     for match in _FILLED_LINE.finditer(text):
         number += text.count("\n", position, match.start())
         position = match.end()
-        if match[0][0] != "#":
+        if not COMMENT.match(match[0]):
             yield number, match[0].rstrip()
 
 

@@ -25,13 +25,15 @@ class StoredPlan:
 def with_claims(paths: list[list[Position]], stated: Mapping[str, Any], soc_key: str) -> StoredPlan:
     """`stated` may hold `rule`, `makespan`, and the sum of costs under `soc_key`."""
     rule = stated.get("rule")
+    if isinstance(rule, str):
+        rule = rule.strip().lower()
     if rule is not None and rule not in get_args(Rule):
         raise InputError(f"the rule must be 'vacant' or 'standard', not {excerpt(rule)}")
     soc, makespan = (
         None if stated.get(key) is None else whole_number(stated[key], f"'{key}'", None)
         for key in (soc_key, "makespan")
     )
-    return StoredPlan(paths, rule, soc, makespan)
+    return StoredPlan(paths, cast(Rule | None, rule), soc, makespan)
 
 
 def require_plan_size(steps: int, line: int | None = None) -> None:

@@ -1,19 +1,21 @@
-"""The MAPF tracker's CSV: a row per plan, whose last big cell has a line of moves per agent."""
+"""The MAPF tracker's CSV: a row per plan, with a cell that has a line of moves per agent."""
 
 import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import groupby, islice, pairwise
 from pathlib import PurePath
 
+from mapfcnf.bounds import MAX_AGENTS
 from mapfcnf.errors import InputError
 from mapfcnf.instance import Instance
 from mapfcnf.vocabulary import Position
-from mapfsat.formats.parsing import excerpt, whole_number
+from mapfsat.formats.parsing import COMMENT, excerpt, require_within, whole_number
 from mapfsat.formats.stored import StoredPlan, grid_paths, require_plan_size
 from mapfsat.result import Result
 
+MAX_ROWS = 200_000
 PLAN_COLUMN = re.compile(
     r"""(?:^|[,;\t|])[ "]*+(?:solution[_ ]plan|path)[ "]*+(?=[,;\t|]|$)""", re.I | re.M
 )
@@ -29,7 +31,9 @@ _Runs = list[tuple[int, str]]
 
 
 def read_tracker(text: str, instance: Instance) -> StoredPlan:
-    line, row = _row_for(instance, list(_rows(text)))
+    rows = list(islice(_rows(text), MAX_ROWS + 1))
+    require_within(len(rows), MAX_ROWS, "rows or more", None)
+    line, row = _row_for(instance, rows)
     stated = whole_number(row["agents"], "'agents'", line) if row.get("agents") else None
     moves = _moves(row["solution_plan"], stated, line)
     flipped = row.get("flip_up_down", "").strip().lower() in ("true", "1")
@@ -96,7 +100,7 @@ def _rows(text: str) -> Iterator[tuple[int, _Row]]:
         line = above + reader.line_num + 1
         for cells in reader:
             row = dict(zip(names, cells, strict=False))
-            if any(map(str.strip, cells)) and not cells[0].startswith("#"):
+            if any(map(str.strip, cells)) and not COMMENT.match(cells[0]):
                 if "solution_plan" not in row:
                     raise InputError("the row has no cell for 'solution_plan'", line=line)
                 yield line, row
@@ -110,6 +114,8 @@ def _rows(text: str) -> Iterator[tuple[int, _Row]]:
 def _row_for(instance: Instance, rows: list[tuple[int, _Row]]) -> tuple[int, _Row]:
     """A submission may hold plans for many scenarios and numbers of agents."""
     total = len(rows)
+    if not total:
+        raise InputError("it holds no plan: no row follows the header")
     wanted = dict(zip(("map_name", "scen_type", "type_id"), _identity(instance), strict=True))
     for column, value in {"agents": str(instance.agent_count), **wanted}.items():
         if total > 1 and (column == "agents" or wanted["type_id"]):
@@ -121,7 +127,7 @@ def _row_for(instance: Instance, rows: list[tuple[int, _Row]]) -> tuple[int, _Ro
 
 
 def _moves(cell: str, stated: int | None, line: int) -> list[_Runs]:
-    require_plan_size(cell.count("\n"), line)
+    require_within(cell.count("\n"), MAX_AGENTS, "agents", line)
     lines = cell.lower().split("\n")
     if stated is not None and stated != len(lines):
         lines = [content for content in lines if content.strip()]

@@ -41,6 +41,7 @@ class _Open:
 
 
 def read_yaml(text: str) -> Table:
+    text = text.replace("\xa0", " ")  # as pasted from a web page
     try:
         documents = [document for document in _documents(text) if document is not None]
     except yaml.MarkedYAMLError as error:
