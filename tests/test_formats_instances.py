@@ -347,9 +347,8 @@ def test_the_optima_of_reloc(objective):
     rows = list(csv.DictReader(table.read_text().splitlines()))
     assert rows
     for row in rows:
-        result = mapfsat.solve(
-            load(table.parent / row["file"]), rule=row["rule"], objective=objective
-        )
+        instance = load(table.parent / row["file"])
+        result = mapfsat.solve(instance, rule=row["rule"], objective=objective, time_limit=60)
         known = int(row["sum_of_costs" if objective == "soc" else "makespan"])
         assert (result.status, result.cost) == ("optimal", known), row["file"]
 

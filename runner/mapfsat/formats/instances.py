@@ -84,7 +84,7 @@ def _read_self_contained(text: str, count: int | None) -> Instance | None:
 
 
 def _load_scenario(text: str, file: Path, map_file: Path | None, count: int | None) -> Instance:
-    rows = movingai.read_scenario(text)
+    rows = movingai.read_scenario(text, count)
     chosen = list(first_agents(rows, count))
     if map_file is None and rows:
         map_file = _find_map(file.parent, rows[0].map_name, rows[0].agent.line)

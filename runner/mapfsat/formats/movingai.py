@@ -81,7 +81,8 @@ def write_map(graph: Graph) -> str:
     return "\n".join([*header, *rows, ""])
 
 
-def read_scenario(text: str) -> list[ScenarioRow]:
+def read_scenario(text: str, count: int | None) -> list[ScenarioRow]:
+    """Stops after `count` rows, but not before the first, which names the map."""
     rows: list[ScenarioRow] = []
     may_be_old = True  # a row that merely lost two fields must not pass for the old form
     for line, content in content_lines(text):
@@ -100,6 +101,8 @@ def read_scenario(text: str) -> list[ScenarioRow]:
         rows.append(_scenario_row(fields, line, may_be_old))
         may_be_old = not rows[0].size
         require_at_most(len(rows), MAX_AGENTS, "agents")
+        if count is not None and len(rows) >= count:
+            break
     return rows
 
 

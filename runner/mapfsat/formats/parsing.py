@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from mapfcnf.bounds import MAX_AGENTS, MAX_VERTICES, require_at_most
+from mapfcnf.bounds import MAX_VERTICES, require_at_most
 from mapfcnf.errors import InputError
 from mapfcnf.graph import Graph
 from mapfcnf.instance import Instance, place_agents
@@ -51,6 +51,8 @@ def whole_number(value: object, what: str, line: int | None) -> int:
     """Also takes 3.0, which is how spreadsheets and data frames may save 3."""
     if type(value) is int and abs(value) < 10**_MAX_DIGITS:
         return value
+    if isinstance(value, str) and value.isdecimal() and len(value) <= _MAX_DIGITS:
+        return int(value)
     match = _WHOLE_NUMBER.fullmatch(str(value)) if isinstance(value, str | int | float) else None
     if match is None:
         raise InputError(f"{what} must be a whole number, not {excerpt(value)}", line=line)
@@ -80,7 +82,6 @@ def first_agents(rows: Sequence[Item], count: int | None) -> Sequence[Item]:
     if count is not None and count > len(rows):
         cause = f"{count} agents were asked for, but the file has {len(rows)}"
         raise InputError(f"{cause}; lower -k, or leave it out to take all")
-    require_at_most(len(rows), MAX_AGENTS, "agents")
     return rows[:count]
 
 
