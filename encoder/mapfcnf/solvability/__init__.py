@@ -37,7 +37,7 @@ def why_unsolvable(instance: Instance, rule: Rule) -> str | None:
 def _unreachable(instance: Instance, agent: int) -> str:
     ends = instance.graph.positions([instance.starts[agent], instance.goals[agent]])
     return (
-        f"{agent_label(instance, agent)} cannot reach its goal {show(ends[1])} from "
+        f"{agent_label(instance, agent)} cannot reach its goal, {show(ends[1])}, from "
         f"{show(ends[0])}: no path joins them. Connect the two, or move one of them"
     )
 

@@ -67,5 +67,6 @@ def _components(size: int, lows: Ints, highs: Ints) -> Ints:
         apart = lows != highs
         lows, highs = lows[apart], highs[apart]
         lows, highs = np.minimum(lows, highs), np.maximum(lows, highs)
-    number: Ints = np.cumsum(leader == np.arange(len(leader))) - 1
-    return number[leader][stretch]
+    number = np.cumsum(leader == np.arange(len(leader))) - 1
+    component: Ints = number[leader][stretch]
+    return component
