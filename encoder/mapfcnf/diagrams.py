@@ -51,7 +51,7 @@ class Diagrams:
         return int(self._step[agent, vertex])
 
     def steps(self, agent: int) -> Ints:
-        return self._step[agent, self.vertices[agent]]
+        return self._step[agent].take(self.vertices[agent])
 
     def layers(self, agent: int) -> tuple[Ints, Ints]:
         """The first variable and the size of each layer."""

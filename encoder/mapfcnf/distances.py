@@ -96,7 +96,7 @@ def _on_grid(free: Bools, sources: Ints) -> Ints:
     framed = np.pad(free, 1)
     cells = np.flatnonzero(framed)
     unvisited = np.tile(framed.ravel(), len(sources))
-    distance = np.full(len(unvisited), -1, dtype=np.int16 if len(cells) < 2**15 else np.int32)
+    distance: Ints = np.full(len(unvisited), -1, dtype=np.int16 if len(cells) < 2**15 else np.int32)
     frontier = np.arange(len(sources)) * framed.size + cells[sources]
     unvisited[frontier] = False
     steps = 0

@@ -35,7 +35,8 @@ def encode(
     if question.impossible:
         formula, agents = Formula(), instance.agent_count
         formula.contradict("impossible")
-        nothing = Diagrams(instance.graph, agents), [[] for _ in range(agents)]
+        delays: list[list[int]] = [[] for _ in range(agents)]
+        nothing = Diagrams(instance.graph, agents), delays
         edges = [] if encoding == "layers" else [1] * agents
         return Encoded(
             formula, VariableMap(instance, rule, encoding, question, *nothing, edges, True)

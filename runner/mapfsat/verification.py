@@ -43,7 +43,7 @@ def verify(folder: Path, expected: Instance | None) -> Iterator[str]:
         stored = read_bytes(folder / c.FORMULA, MAX_FORMULA_BYTES)
         same = without_comments(stored) == without_comments(rebuilt)
         _require(same, folder / c.FORMULA, "it differs from the formula rebuilt from the instance")
-        yield f"formula: rebuilt from the instance and the same; it asks for {objective} {claim.cost - 1}"
+        yield f"formula: the instance gives the same one for {objective} {claim.cost - 1}"
         yield f"proof: dratify accepts its {_check_proof(folder / c.PROOF, rebuilt, claim):,} steps"
     yield f"verified: {objective} {claim.cost} is optimal"
 

@@ -3,7 +3,6 @@
 import os
 import sys
 from collections.abc import Iterable, Sequence
-from itertools import groupby
 from pathlib import Path
 from typing import NoReturn
 
@@ -57,6 +56,14 @@ class Delivery:
 
     def finish(self, result: Result) -> NoReturn:
         """Prints before it writes: if the disk is full, the result is not lost."""
+        try:
+            self._print(result)
+        finally:  # nor if the reader of our output has gone
+            if self.path is not None:
+                self._write(self.path, result)
+        raise typer.Exit(EXIT_CODES[result.status])
+
+    def _print(self, result: Result) -> None:
         has_plan = result.paths is not None
         if self.as_json or self.plan_on_stdout:
             if has_plan or self.format == "json" or self.as_json:
@@ -68,9 +75,6 @@ class Delivery:
         else:
             self._print_plan(result)
             print(summary(result))
-        if self.path is not None:
-            self._write(self.path, result)
-        raise typer.Exit(EXIT_CODES[result.status])
 
     def _print_plan(self, result: Result) -> None:
         if result.paths is None:
@@ -129,12 +133,10 @@ def summary(result: Result) -> str:
         )
     if "search" in stats and result.status != "unsolvable":
         lines.append("  search {search}, encoding {encoding}, solver {solver}".format_map(stats))
-        effort = "  {variables:,} variables, {clauses:,} clauses, {sat_calls:,} SAT calls, {seconds:.2f} s"
-        lines.append(effort.format_map(stats))
+        size = "{variables:,} variables, {clauses:,} clauses".format_map(stats)
+        lines.append(f"  {size}, {stats['sat_calls']:,} SAT calls, {stats['seconds']:.2f} s")
     return "\n".join(lines)
 
 
 def _steps(path: Sequence[Position]) -> str:
-    runs = ((show(position), len(list(stay))) for position, stay in groupby(path))
-    text = " ".join(place if steps == 1 else f"{place}x{steps}" for place, steps in runs)
-    return text.replace("vertex ", "")
+    return " ".join(show(position).removeprefix("vertex ") for position in path)

@@ -20,7 +20,7 @@ RuleName = Annotated[
     Option(
         "--rule",
         metavar="vacant|standard",
-        help="vacant (default): enter only a vertex that was empty. standard: following is allowed.",
+        help="vacant (default): enter only a vertex that was empty. standard: may also follow.",
     ),
 ]
 JsonFlag = Annotated[bool, Option("--json", help="Print one JSON object on stdout.")]

@@ -22,6 +22,7 @@ from mapfcnf.instance import Instance
 from mapfsat.limits.tree import adopt_orphans, kill_descendants, kill_tree
 from mapfsat.options import Options
 from mapfsat.run import News, Run
+from mapfsat.search import search
 from mapfsat.solvers.profiles import Solver
 from mapfsat.workspace import Workspace
 
@@ -128,8 +129,6 @@ def _work(job: Job, news: int, lifeline: int) -> NoReturn:
 
 def _outcome(instance: Instance, run: Run) -> News:
     try:
-        from mapfsat.search import search
-
         _limit_address_space(run.options.memory_limit)
         return {"status": search(instance, run)}
     except MemoryError:

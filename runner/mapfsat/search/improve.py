@@ -56,7 +56,7 @@ class Improver:
             yield
 
     def _first_plan(self) -> Iterator[None]:
-        """Prioritised planning. An agent that finds no route pushes those in its way off the map."""
+        """Prioritised planning. An agent with no route pushes those in its way off the map."""
         traffic, shortest = self.traffic, self.distances.shortest
         queue = sorted(self.agents, key=lambda agent: -shortest[agent])
         while self.bounds.cost is None:
@@ -125,7 +125,7 @@ class Improver:
 
 
 def tidied(distances: Distances, rule: Rule, routes: Sequence[Route]) -> list[Route]:
-    """A makespan leaves most agents free to wander. Give each its earliest route, while that helps."""
+    """A makespan leaves most agents free to wander. Give each its earliest route in turn."""
     traffic = Traffic(distances, rule)
     for agent, route in enumerate(routes):
         traffic.place(agent, route)

@@ -48,7 +48,8 @@ def _climb_lazily(run: Run, bounds: Bounds, draft: Draft, oracle: Oracle) -> Non
     """The same on a relaxation: no is no, and after a yes that is not a plan, it grows."""
     improver = Improver(run, bounds)
     drafted = all(draft.traffic.routes)
-    while improver.take_turn() or not bounds.closed:
+    improver.take_turn()
+    while not bounds.closed:
         question, bound_if_no = _rung(bounds)
         if drafted and _repair(draft, question):
             bounds.offer(draft.traffic.routes)
@@ -61,6 +62,7 @@ def _climb_lazily(run: Run, bounds: Bounds, draft: Draft, oracle: Oracle) -> Non
             bounds.raise_to(bound_if_no)
         else:
             _adopt(draft, true)
+        improver.take_turn()
     bounds.witness = list(draft.layers.diagrams.depth), list(draft.agents)
 
 

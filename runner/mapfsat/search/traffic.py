@@ -28,6 +28,7 @@ class Traffic:
         self.expansions = 0
         self._size = size = instance.graph.size
         self._clearance = clearance(rule)
+        self._swaps = rule == "standard"  # under `vacant` a swap is a case of following
         self._shifts = range((1 - self._clearance) * size, self._clearance * size, size)
         self._busy: dict[int, int] = {}  # time * size + vertex: who keeps others from being there
         self._parked_from = [NEVER] * size
@@ -59,7 +60,7 @@ class Traffic:
         for time, vertex in enumerate(route):
             key = time * size + vertex
             hit |= busy(key, 0)
-            if time and (leaving := busy(key - size, 0)):  # a swap, if it goes where we were
+            if time and self._swaps and (leaving := busy(key - size, 0)):
                 hit |= leaving & busy(time * size + route[time - 1], 0)
             if time >= self._parked_from[vertex]:
                 hit |= 1 << self._owner[vertex]
@@ -77,9 +78,10 @@ class Traffic:
         """
         size, busy, parked_from = self._size, self._busy.get, self._parked_from
         around, to_goal = self.distances.around, self.distances.to_goal[agent].data
-        start, others = self.distances.instance.starts[agent], ~(1 << agent)
+        start, others, swaps = self.distances.instance.starts[agent], ~(1 << agent), self._swaps
         deadline = to_goal[start] + delay
         ready, unavoidable = self._goal_is_free(agent, deadline)
+        unavoidable |= busy(start, 0) & others
         if unavoidable.bit_count() > tolerated:
             return None
         heap = [(unavoidable.bit_count(), 0, to_goal[start], -start, unavoidable)]
@@ -93,7 +95,7 @@ class Traffic:
                 return self._unwind(reached, -key)
             time += 1
             base, slack = time * size, deadline - time
-            entering = busy(base + here, 0)
+            entering = swaps and busy(base + here, 0)
             for vertex in (here, *around[here]):
                 if (remaining := to_goal[vertex]) > slack:
                     continue
@@ -117,7 +119,7 @@ class Traffic:
         return {time * size + v + shift for shift in self._shifts for time, v in enumerate(route)}
 
     def _goal_is_free(self, agent: int, deadline: int) -> tuple[int, int]:
-        """The step from which the agent can stay on its goal, and who comes too late to wait for."""
+        """The step from which the agent can stay on its goal, and who is too late to wait for."""
         ready = unavoidable = 0
         for visitor, time in self._visits[agent].items():
             if time + self._clearance > deadline:

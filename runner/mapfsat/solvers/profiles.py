@@ -140,7 +140,7 @@ def _pysat_name(alias: str) -> str:
     known = {name: aliases for name, aliases in vars(SolverNames).items() if name[0] != "_"}
     for name, aliases in known.items():
         if alias == name or alias in aliases:
-            return name
+            return str(name)
     raise InputError(f"PySAT has no solver {alias!r}; {suggestion(alias, known)}")
 
 
