@@ -7,7 +7,7 @@ from PIL import Image
 
 from benching import bench, script
 from mapfsat.experiments.store import read_results
-from mapfsat.experiments.summary import tallies
+from mapfsat.experiments.summary import by_family, tallies
 from support import run_cli
 
 pytest.importorskip("matplotlib")
@@ -50,8 +50,14 @@ def test_the_csv_files_hold_every_run_and_no_formula(folder):
     assert len(runs) == 7
     assert {run["label"] for run in runs} == {"mapfsat", "ICBS (pure Python)", f"'{HOSTILE}"}
     assert all(float(run["encode_seconds"]) >= 0 for run in runs if run["label"] == "mapfsat")
-    totals = [row for row in rows(folder / "summary.csv") if row["family"] == "all instances"]
-    assert [(row["solved"], row["runs"]) for row in totals] == [("2", "2"), ("3", "3"), ("1", "2")]
+    counts = [f"{row['solved']}/{row['runs']}" for row in rows(folder / "summary.csv")]
+    assert counts == ["2/2", "2/2", "1/2", "1/1"]
+
+
+def test_families_are_totalled_only_when_they_have_the_same_contenders(folder):
+    records = read_results(folder).records
+    assert list(by_family(records)) == [FAMILY, "5x5"]
+    assert len(by_family([r for r in records if r.contender == "icbs"])["all instances"]) == 3
 
 
 @pytest.mark.parametrize("name", PLOTS)

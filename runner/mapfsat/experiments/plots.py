@@ -19,17 +19,20 @@ Styles = dict[str, dict[str, Any]]
 
 IMAGE_FORMATS = ("svg", "png")
 _MARKERS = "osD^vP<X>*h"
+_DASHES = ("-", "--", ":", "-.")
 _SETTINGS: Any = {
     "text.parse_math": False,  # a name with dollar signs stays text
     "text.usetex": False,
     "svg.hashsalt": "mapfsat",
     "font.size": 9,
+    "figure.constrained_layout.h_pad": 0.08,
+    "figure.constrained_layout.w_pad": 0.08,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
     "axes.grid": True,
     "grid.color": "#e6e6e6",
-    "lines.markersize": 4,
+    "lines.markersize": 5,
 }
 
 
@@ -45,7 +48,11 @@ class Plot:
 def draw_plots(records: list[Record]) -> Iterator[tuple[Plot, dict[str, bytes]]]:
     """Each plot with its image in every format."""
     styles = {
-        label: {"color": f"C{number % 10}", "marker": _MARKERS[number % len(_MARKERS)]}
+        label: {
+            "color": f"C{number % 10}",
+            "marker": _MARKERS[number % len(_MARKERS)],
+            "linestyle": _DASHES[number % len(_DASHES)],  # lines that coincide all stay visible
+        }
         for number, label in enumerate(by_label(records))
     }
     for plot in PLOTS:
@@ -60,7 +67,9 @@ def _figure(plot: Plot, records: list[Record], styles: Styles) -> Figure:
     panels = {k: v for k, v in by_family(records).items() if plot.pooled or k != EVERYTHING}
     columns = 2 if len(panels) in (2, 4) else min(len(panels), 3)
     rows = math.ceil(len(panels) / columns)
-    figure = Figure((max(7, 4 * columns), 2.7 * rows + 0.8), layout="constrained")
+    figure = Figure(
+        (max(7, 4 * columns), 2.7 * rows + 0.5 + len(styles) / 15), layout="constrained"
+    )
     legend: dict[str, Any] = {}
     for number, (family, runs) in enumerate(panels.items(), 1):
         axes = figure.add_subplot(rows, columns, number)
@@ -75,7 +84,7 @@ def _figure(plot: Plot, records: list[Record], styles: Styles) -> Figure:
             legend.setdefault(f" {_shown(str(artist.get_label()))}", artist)
     if legend:
         place: Any = "outside upper center"
-        figure.legend(legend.values(), legend, loc=place, ncols=2 + columns, frameon=False)
+        figure.legend(legend.values(), legend, loc=place, ncols=max(3, 2 * columns), frameon=False)
     return figure
 
 
@@ -151,7 +160,8 @@ def _formula_sizes(axes: Axes, runs: list[Record], styles: Styles) -> None:
     position = _swept(axes, runs)
     for label, own in by_label(r for r in runs if r.solved and r.stats.get("clauses")).items():
         xs, ys = [position(run) for run in own], [run.stats["clauses"] for run in own]
-        axes.plot(xs, ys, linestyle="none", fillstyle="none", label=label, **styles[label])
+        style: dict[str, Any] = {**styles[label], "linestyle": "none"}
+        axes.plot(xs, ys, fillstyle="none", label=label, **style)
     if axes.has_data():
         axes.set(yscale="log", ylabel="clauses")
         _label_log_axis(axes.yaxis, ticker.EngFormatter(sep=""))

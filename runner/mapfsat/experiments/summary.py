@@ -44,10 +44,11 @@ def by_label(records: Iterable[Record]) -> dict[str, list[Record]]:
 
 
 def by_family(records: list[Record]) -> dict[str, list[Record]]:
-    """With several families, the last entry is their union."""
+    """Where several families have the same contenders, the last entry is their union."""
     mixed = len({record.rule for record in records}) > 1
     families = grouped(records, lambda r: f"{r.family} ({r.rule})" if mixed else r.family)
-    return {**families, EVERYTHING: records} if len(families) > 1 else families
+    comparable = len({frozenset(by_label(runs)) for runs in families.values()}) == 1
+    return {**families, EVERYTHING: records} if comparable and len(families) > 1 else families
 
 
 def tallies(records: list[Record]) -> dict[str, Tally]:

@@ -20,7 +20,7 @@ import psutil
 
 from mapfsat.limits import tree
 
-MEMORY_INTERVAL = 0.05
+MEMORY_INTERVAL = 0.1
 MAX_OUTPUT_BYTES = 2**28
 OUTPUTS = ("stdout.log", "stderr.log")
 
