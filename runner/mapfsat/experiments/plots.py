@@ -18,7 +18,7 @@ from mapfsat.experiments.summary import EVERYTHING, by_family, by_label, grouped
 Styles = dict[str, dict[str, Any]]
 
 IMAGE_FORMATS = ("svg", "png")
-_MARKERS = "osD^vP<X>*h"
+_MARKERS = "osD^vP<X>h*"
 _DASHES = ("-", "--", ":", "-.")
 _SETTINGS: Any = {
     "text.parse_math": False,  # a name with dollar signs stays text
