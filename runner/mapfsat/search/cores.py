@@ -35,7 +35,7 @@ class CoreSearch:
     def run(self, improver: Improver) -> None:
         group = self._merge(self.draft.agents) if self.crowded else self._next_group()
         while group and not self.bounds.closed:
-            answer = self._ask(group.softs.values(), _SLICE)
+            answer = self._ask(group.softs.values(), _SLICE if self.crowded else T("sslice", 500))
             if answer.verdict == "unsat":
                 self._pay_for(group, self._shrink(group, answer.literals))
             elif answer.verdict == "sat" and group.waiting:
@@ -44,6 +44,8 @@ class CoreSearch:
             elif answer.verdict == "sat":
                 self.draft.adopt(self.draft.read(group.agents, answer.literals))
                 group = self._next_group()
+            elif not self.crowded:
+                self.draft.add_mutexes(group.agents)
             improver.take_turn()
         if group is None:
             self.bounds.offer(self.draft.traffic.routes)

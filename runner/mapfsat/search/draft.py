@@ -11,12 +11,14 @@ import numpy as np
 from mapfcnf.decode import paid_delay, walk_back
 from mapfcnf.distances import Distances
 from mapfcnf.layers import Layers
+from mapfcnf.mutex import add_mutexes
 from mapfcnf.vocabulary import Ints, Route
 from mapfsat.run import Run
 from mapfsat.search.traffic import NEVER, Traffic, members
 from mapfsat.search.tune import T
 
-_PATIENCE = 20_000  # expansions: beyond this the SAT solver is the quicker way to find out
+_STALL = T("stall", 300)
+_PATIENCE = T("pat", 5_000)  # expansions: beyond this the SAT solver is the quicker way to find out
 
 
 def is_crowded(distances: Distances) -> bool:
@@ -34,6 +36,7 @@ class Draft:
         self.clashes = [0] * len(self.agents)  # who each agent collides with
         self.granted = [0] * len(self.agents)  # the delay that each has paid for
         self.escaped: set[int] = set()  # their routes come from the router, not from the model
+        self._mutexed: dict[tuple[int, int], tuple[int, int]] = {}
         if all_at_once:
             with run.timed("encode"):
                 for agent in self.agents:
@@ -75,7 +78,7 @@ class Draft:
     def reroute(self, agent: int, delay: int) -> bool:
         """Move the agent to a route within `delay` that collides with fewer agents."""
         before = self.clashes[agent]
-        route = self.traffic.route(agent, delay, before.bit_count() - 1, _PATIENCE)
+        route = self.traffic.route(agent, delay, before.bit_count() - 1, _PATIENCE, _STALL)
         if route is None:
             return False
         # A new collision that the formula already forbids would leave it nothing to learn.
@@ -95,6 +98,16 @@ class Draft:
         with self.run.timed("encode"):
             self.layers.deepen(agent, depth)
 
+    def add_mutexes(self, agents: Iterable[int]) -> None:
+        """For each linked pair among these agents whose layers have grown since the last time."""
+        layers, depth = self.layers, self.layers.diagrams.depth
+        with self.run.timed("encode"):
+            for a in agents:
+                for b in sorted(layers.partners[a]):
+                    if a < b and self._mutexed.get((a, b)) != (depth[a], depth[b]):
+                        self._mutexed[a, b] = depth[a], depth[b]
+                        add_mutexes(layers, a, b, T("every", 1000))
+
     def literals(self, agent: int) -> list[int]:
         """The variables that are true when the agent takes its present route."""
         route = self.traffic.routes[agent]
@@ -107,8 +120,8 @@ class Draft:
     def _route_anyhow(self, agent: int) -> None:
         """Failing a good route, any shortest one: with no delay the search is small."""
         traffic = self.traffic
-        route = self.granted[agent] and traffic.route(agent, self.granted[agent], NEVER, _PATIENCE)
-        self._place(agent, route or traffic.route(agent, 0, NEVER) or [])
+        route = self.granted[agent] and traffic.route(agent, self.granted[agent], NEVER, _PATIENCE, _STALL)
+        self._place(agent, route or traffic.route(agent, 0, NEVER, NEVER, _STALL) or [])
 
     def _place(self, agent: int, route: Route) -> None:
         self.traffic.place(agent, route)

@@ -5,7 +5,6 @@ Sets of agents are bit masks. Nothing here proves anything: it only finds plans 
 
 import sys
 from collections.abc import Iterator
-from heapq import heappop, heappush
 
 from mapfcnf.distances import Distances
 from mapfcnf.layers import clearance
@@ -70,48 +69,61 @@ class Traffic:
         return hit & ~(1 << agent)
 
     def route(
-        self, agent: int, delay: int, tolerated: int = 0, patience: int = NEVER
+        self, agent: int, delay: int, tolerated: int = 0, patience: int = NEVER, stall: int = NEVER
     ) -> Route | None:
         """A* in space and time for a route within `delay` that meets few agents, then is early.
 
-        None if it would meet more than `tolerated`, or takes over `patience` expansions.
+        States of one rank (agents met, earliest arrival) are searched depth first, and a rank is
+        abandoned after `stall` expansions that get no further. None if the route would meet more
+        than `tolerated` agents, or takes over `patience` expansions to find.
         """
         size, busy, parked_from = self._size, self._busy.get, self._parked_from
         around, to_goal = self.distances.around, self.distances.to_goal[agent].data
         start, others, swaps = self.distances.instance.starts[agent], ~(1 << agent), self._swaps
         deadline = to_goal[start] + delay
-        ready, unavoidable = self._goal_is_free(agent, deadline)
-        unavoidable |= busy(start, 0) & others
-        if unavoidable.bit_count() > tolerated:
-            return None
-        heap = [(unavoidable.bit_count(), 0, to_goal[start], -start, unavoidable)]
-        reached = {start: (0, -1)}  # key: (agents met, previous key)
+        ready, met = self._goal_is_free(agent, deadline)
+        met |= busy(start, 0) & others
+        ranks = {(met.bit_count(), max(ready, to_goal[start])): [(start, met)]}
+        reached = {start: (-1, 0)}  # key: (previous key, number of agents met)
         give_up = self.expansions + patience
-        while heap and self.expansions < give_up:
-            _, _, remaining, key, met = heappop(heap)
-            self.expansions += 1
-            time, here = divmod(-key, size)
-            if remaining == 0 and time >= ready:
-                return self._unwind(reached, -key)
-            time += 1
-            base, slack = time * size, deadline - time
-            entering = swaps and busy(base + here, 0)
-            for vertex in (here, *around[here]):
-                if (remaining := to_goal[vertex]) > slack:
-                    continue
-                hit = busy(after := base + vertex, 0)
-                if entering:
-                    hit |= entering & busy(after - size, 0)
-                if time >= parked_from[vertex]:
-                    hit |= 1 << self._owner[vertex]
-                hit = met | (hit & others) if hit else met
-                count = hit.bit_count()
-                if count <= tolerated and (after not in reached or count < reached[after][0]):
-                    reached[after] = count, -key
-                    arrival = time + remaining
-                    heappush(
-                        heap, (count, arrival if arrival > ready else ready, remaining, -after, hit)
-                    )
+        while ranks and (rank := min(ranks))[0] <= tolerated and self.expansions < give_up:
+            stack = sorted(ranks.pop(rank))
+            furthest = expansions = 0
+            abandon = min(stall, patience)
+            while stack and expansions < abandon:
+                key, met = stack.pop()
+                time, here = divmod(key, size)
+                expansions += 1
+                if time >= ready and not to_goal[here]:
+                    self.expansions += expansions
+                    return self._unwind(reached, key)
+                time += 1
+                if time > furthest:
+                    furthest, abandon = time, expansions + min(stall, patience)
+                base, slack = time * size, deadline - time
+                entering = swaps and busy(base + here, 0)
+                vertices = around[here] + [here]
+                if rank[1] == ready:  # time to spare: still head for the goal first
+                    vertices.sort(key=to_goal.__getitem__, reverse=True)
+                for vertex in vertices:
+                    if (remaining := to_goal[vertex]) > slack:
+                        continue
+                    hit = busy(after := base + vertex, 0)
+                    if entering:
+                        hit |= entering & busy(after - size, 0)
+                    if time >= parked_from[vertex]:
+                        hit |= 1 << self._owner[vertex]
+                    hit = met | (hit & others) if hit else met
+                    count = hit.bit_count()
+                    if count > tolerated or (after in reached and reached[after][1] <= count):
+                        continue
+                    reached[after] = key, count
+                    if hit == met and time + remaining <= rank[1]:
+                        stack.append((after, hit))
+                    else:
+                        later = count, max(time + remaining, rank[1])
+                        ranks.setdefault(later, []).append((after, hit))
+            self.expansions += expansions
         return None
 
     def _keys(self, route: Route) -> set[int]:
@@ -132,7 +144,7 @@ class Traffic:
         route = []
         while key >= 0:
             route.append(key % self._size)
-            key = reached[key][1]
+            key = reached[key][0]
         route.reverse()
         while len(route) > 1 and route[-2] == route[-1]:
             route.pop()
