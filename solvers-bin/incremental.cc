@@ -10,7 +10,6 @@
 #include <cstdio>
 #include <cstdlib>
 #include <iostream>
-#include <set>
 #include <sstream>
 #include <string>
 #include <vector>
@@ -25,10 +24,16 @@ using Numbers = std::vector<long long>;
     exit(1);
 }
 
+static int T(const char* name, int d) { const char* v = getenv((std::string("T_") + name).c_str()); return v ? atoi(v) : d; }
+static const int KEEP = T("keep", 0), HOT = T("hot", 50);
+static const int LAZY = T("lazy", 100000000), LEARN = T("learn", 1);
+
 class FrontEnd : public Solver {
 public:
     FrontEnd(FILE* formula, FILE* answers) : formula(formula), answers(answers) {
         verbosity = 0;
+        if (T("inc", 0)) incremental = 1, nbVarsInitialFormula = INT_MAX;
+        if (T("decay", 0)) var_decay = T("decay", 0) / 100.0;
     }
 
     // Add the clauses that lie before byte `end` of the file and are new.
@@ -48,6 +53,7 @@ public:
                 if (number) {
                     clause.push(literal(negative ? -number : number));
                 } else {
+                    remember(clause);
                     addClause_(clause);
                     clause.clear();
                 }
@@ -60,17 +66,15 @@ public:
         for (long long number = first; number <= last; number++) {
             const Var v = var(literal(number));
             parts[part].push_back(v);
-            setDecisionVar(v, focused.count(part));
+            partOf[v] = part;
         }
     }
 
     // A satisfiable call costs time for every variable that it decides, so decide few.
     void focus(const Numbers& wanted) {
-        const std::set<size_t> now(wanted.begin(), wanted.end());
-        for (size_t part = 0; part < parts.size(); part++)
-            if (const bool on = now.count(part); on != bool(focused.count(part)))
-                for (Var v : parts[part]) setDecisionVar(v, on);
-        focused = now;
+        focused.assign(parts.size(), false);
+        for (size_t part : wanted)
+            if (part < parts.size()) focused[part] = true;
     }
 
     void prefer(size_t part, const Numbers& trueVariables) {
@@ -87,7 +91,18 @@ public:
         budgetOff();
         if (budget > 0) setConfBudget(budget);
         lbool status = ok ? l_Undef : l_False;
-        while (status == l_Undef && withinBudget()) status = search(0);
+        if (ok) status = searchLazily();
+        if (status == l_Undef) {
+            for (size_t part = 0; part < focused.size(); part++)
+                if (focused[part])
+                    for (Var v : parts[part]) enable(v);
+            while (status == l_Undef && withinBudget()) status = search(0);
+        }
+        if (!KEEP || !withModel || status != l_Undef) {
+        for (Var v : enabled) setDecisionVar(v, false);
+        enabled.clear();
+        order_heap.clear();
+        }
         if (status == l_False && conflict.size() == 0) ok = false;
 
         const char* verdict = status == l_True ? "sat" : status == l_False ? "unsat" : "unknown";
@@ -105,7 +120,77 @@ private:
     FILE* const answers;
     long long position = 0;
     std::vector<std::vector<Var>> parts;
-    std::set<size_t> focused;
+    std::vector<char> focused;
+    std::vector<int> partOf;
+    std::vector<Var> enabled;
+    std::vector<Lit> choices;  // clauses with several positive literals, each ended by lit_Undef
+    std::vector<std::vector<int>> choicesIf;  // by variable: those that hold its negation
+    std::vector<int> choicesAlways;
+
+    void enable(Var v) {
+        if (!decision[v]) enabled.push_back(v), setDecisionVar(v, true);
+    }
+
+    void remember(const vec<Lit>& clause) {
+        int positive = 0;
+        for (int i = 0; i < clause.size(); i++) positive += !sign(clause[i]);
+        if (positive < 2) return;
+        const int start = choices.size();
+        if (positive == clause.size()) choicesAlways.push_back(start);
+        for (int i = 0; i < clause.size(); i++) {
+            choices.push_back(clause[i]);
+            if (sign(clause[i])) choicesIf[var(clause[i])].push_back(start);
+        }
+        choices.push_back(lit_Undef);
+    }
+
+    Lit choose(int start) const {
+        Lit best = lit_Undef;
+        for (const Lit* p = &choices[start]; *p != lit_Undef; p++) {
+            if (sign(*p) ? value(*p) != l_False : value(*p) == l_True) return lit_Undef;
+            if (value(*p) == l_Undef && (best == lit_Undef || (polarity[var(best)] && !polarity[var(*p)]))) best = *p;
+        }
+        return best;
+    }
+
+    Lit nextChoice(size_t& cursor) const {
+        for (; cursor < choicesAlways.size(); cursor++) {
+            const int start = choicesAlways[cursor];
+            if (focused[partOf[var(choices[start])]])
+                if (Lit p = choose(start); p != lit_Undef) return p;
+        }
+        for (; cursor - choicesAlways.size() < trail.size(); cursor++) {
+            const Lit given = trail[cursor - choicesAlways.size()];
+            if (!sign(given) && focused[partOf[var(given)]])
+                for (int start : choicesIf[var(given)])
+                    if (Lit p = choose(start); p != lit_Undef) return p;
+        }
+        return lit_Undef;
+    }
+
+    lbool searchLazily() {
+        const uint64_t limit = conflicts + LAZY;
+        size_t cursor = 0;
+        if (HOT) for (int i = std::max(0, learnts.size() - HOT); i < learnts.size(); i++)
+                for (int j = 0; j < ca[learnts[i]].size(); j++) if (focused[partOf[var(ca[learnts[i]][j])]]) enable(var(ca[learnts[i]][j]));
+        while (conflicts < limit && withinBudget()) {
+            const uint64_t before = conflicts;
+            const int known = learnts.size();
+            const lbool status = search(0);
+            if (status == l_False) return status;
+            if (status == l_Undef || conflicts != before) cursor = 0;
+            if (LEARN) for (int i = known; i < learnts.size(); i++)
+                for (int j = 0; j < ca[learnts[i]].size(); j++) enable(var(ca[learnts[i]][j]));
+            if (status == l_True) {
+                const Lit p = nextChoice(cursor);
+                if (p == lit_Undef) return l_True;
+                newDecisionLevel();
+                uncheckedEnqueue(p);
+            }
+        }
+        cancelUntil(0);
+        return l_Undef;
+    }
 
     int next() {
         const int c = getc_unlocked(formula);
@@ -116,7 +201,7 @@ private:
 
     Lit literal(long long number) {
         if (number == 0 || llabs(number) > INT_MAX / 2) fail("not a literal");
-        while (nVars() < llabs(number)) newVar();
+        while (nVars() < llabs(number)) newVar(true, false), partOf.push_back(0), choicesIf.emplace_back();
         return mkLit(llabs(number) - 1, number < 0);
     }
 

@@ -38,7 +38,7 @@ class CoreSearch:
             answer = self._ask(group.softs.values(), _SLICE if self.crowded else T("sslice", 500))
             if answer.verdict == "unsat":
                 self._pay_for(group, self._shrink(group, answer.literals))
-            elif answer.verdict == "sat" and group.waiting:
+            elif answer.verdict == "sat" and group.waiting and not T("late", 0):
                 self._offer_plan(group, answer.literals)
                 self.objective.add_waiting_counters(group)
             elif answer.verdict == "sat":
@@ -52,6 +52,15 @@ class CoreSearch:
 
     def _ask(self, softs: Iterable[Soft], budget: int, model: bool = True) -> Answer:
         softs = list(softs)
+        o = T("order", 0) if model else T("porder", 0)
+        if o == 1:
+            softs.reverse()
+        if o == 2:
+            softs.sort(key=lambda s: len(s.parts))
+        if o == 3:
+            softs.sort(key=lambda s: -len(s.parts))
+        if o == 4:
+            softs.sort(key=lambda s: (len(s.parts), s.level))
         parts = frozenset().union(*(soft.parts for soft in softs))
         return self.solver.solve([soft.literal for soft in softs], sorted(parts), budget, model)
 
@@ -59,6 +68,13 @@ class CoreSearch:
         """Drop each literal without which the rest is still quickly found unsatisfiable."""
         needed: list[Soft] = []
         untried = [group.softs[literal] for literal in failed.tolist()]
+        o = T("drop", 2)
+        if o == 1:
+            untried.reverse()
+        if o == 2:
+            untried.sort(key=lambda s: len(s.parts))
+        if o == 3:
+            untried.sort(key=lambda s: -len(s.parts))
         while untried:
             candidate = untried.pop()
             rest = needed + untried
@@ -77,7 +93,7 @@ class CoreSearch:
         self.bounds.raise_to(self.proved)
         self.objective.relax(group, core)
         for soft in core:
-            if soft.counter is None and (self.crowded or soft.level < T("eager", 2)):
+            if soft.counter is None and (self.crowded or soft.level < T("eager", 10)):
                 self.draft.deepen(soft.part, soft.level + 1)
 
     def _offer_plan(self, group: Group, true: Ints) -> None:
@@ -87,18 +103,35 @@ class CoreSearch:
 
     def _next_group(self) -> Group | None:
         """Reroute until a collision needs the solver, smallest groups first; None if none does."""
-        draft = self.draft
-        while collisions := draft.collisions():
+        draft, group = self.draft, None
+        seen = set()
+        while collisions := [pair for pair in draft.collisions() if pair not in seen and (group is None or T("batch", 1) == 2 and len(group.agents) >= T("bsize", 8) and group in map(self.groups.get, pair) or all(self.groups.get(a) is group for a in pair))]:
             pair = min(collisions, key=self._merged_size)
-            if not any(draft.reroute(agent, draft.granted[agent]) for agent in pair):
+            together = pair[0] in self.groups and self.groups[pair[0]] is self.groups.get(pair[1])
+            movers = pair
+            if together and T("tog", 1):
+                movers = sorted(draft.escaped.intersection(pair))
+            if not any(draft.reroute(agent, draft.granted[agent]) for agent in movers):
+                seen.add(pair)
                 draft.link(*pair)
                 for agent in draft.escaped.intersection(pair):
                     draft.deepen(agent, draft.granted[agent])
                 group = self._merge(pair)
-                for agent in group.agents:
-                    self.solver.prefer(agent, draft.literals(agent))
-                return group
-        return None
+                if not T("batch", 1):
+                    break
+        if group is None:
+            self.bounds.offer(draft.traffic.routes)
+            group = next((g for g in self.groups.values() if g.waiting), None)
+            if group:
+                self.objective.add_waiting_counters(group)
+        if group:
+            if len(group.agents) >= T("clique", 1000):
+                with draft.run.timed("encode"):
+                    for agent in group.agents:
+                        draft.layers.link(agent, group.agents)
+            for agent in group.agents:
+                self.solver.prefer(agent, draft.literals(agent))
+        return group
 
     def _merged_size(self, pair: tuple[int, int]) -> int:
         groups = {self.groups.get(agent, agent) for agent in pair}

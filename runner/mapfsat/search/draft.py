@@ -18,13 +18,13 @@ from mapfsat.search.traffic import NEVER, Traffic, members
 from mapfsat.search.tune import T
 
 _STALL = T("stall", 300)
-_PATIENCE = T("pat", 5_000)  # expansions: beyond this the SAT solver is the quicker way to find out
+_PATIENCE = T("pat", 1500)  # expansions: beyond this the SAT solver is the quicker way to find out
 
 
 def is_crowded(distances: Distances) -> bool:
     """Whether nearly every agent will be in another's way, so that all should enter at once."""
     instance = distances.instance
-    return instance.agent_count > T("crowd", 0.03) * instance.graph.size
+    return instance.agent_count > T("crowd", 1.0) * instance.graph.size
 
 
 class Draft:
@@ -37,6 +37,8 @@ class Draft:
         self.granted = [0] * len(self.agents)  # the delay that each has paid for
         self.escaped: set[int] = set()  # their routes come from the router, not from the model
         self._mutexed: dict[tuple[int, int], tuple[int, int]] = {}
+        self._literals: dict[int, list[int]] = {}
+        self._stuck: set[tuple[int, int, int]] = set()
         if all_at_once:
             with run.timed("encode"):
                 for agent in self.agents:
@@ -55,6 +57,10 @@ class Draft:
         for agent in agents:
             delay = paid_delay(layers.delays[agent], holds)
             inside = delay <= layers.diagrams.depth[agent]
+            route = self.traffic.routes[agent]
+            if inside and route and self.traffic.delay(agent) == delay and holds.issuperset(self.literals(agent)):
+                found[agent] = delay, route
+                continue
             route = (
                 walk_back(layers.instance, layers.diagrams, agent, delay, true) if inside else []
             )
@@ -78,8 +84,11 @@ class Draft:
     def reroute(self, agent: int, delay: int) -> bool:
         """Move the agent to a route within `delay` that collides with fewer agents."""
         before = self.clashes[agent]
-        route = self.traffic.route(agent, delay, before.bit_count() - 1, _PATIENCE, _STALL)
+        if (agent, before, delay) in self._stuck:
+            return False
+        route = self.traffic.route(agent, delay, before.bit_count() - 1, _PATIENCE + len(self.traffic.routes[agent]), _STALL)
         if route is None:
+            self._stuck.add((agent, before, delay))
             return False
         # A new collision that the formula already forbids would leave it nothing to learn.
         fresh = self.traffic.colliders(agent, route) & ~before
@@ -97,6 +106,7 @@ class Draft:
     def deepen(self, agent: int, depth: int) -> None:
         with self.run.timed("encode"):
             self.layers.deepen(agent, depth)
+        self._literals.pop(agent, None)
 
     def add_mutexes(self, agents: Iterable[int]) -> None:
         """For each linked pair among these agents whose layers have grown since the last time."""
@@ -106,10 +116,15 @@ class Draft:
                 for b in sorted(layers.partners[a]):
                     if a < b and self._mutexed.get((a, b)) != (depth[a], depth[b]):
                         self._mutexed[a, b] = depth[a], depth[b]
-                        add_mutexes(layers, a, b, T("every", 1000))
+                        add_mutexes(layers, a, b, T("every", 6))
 
     def literals(self, agent: int) -> list[int]:
         """The variables that are true when the agent takes its present route."""
+        if agent not in self._literals:
+            self._literals[agent] = self._lits(agent)
+        return self._literals[agent]
+
+    def _lits(self, agent: int) -> list[int]:
         route = self.traffic.routes[agent]
         positions = self.layers.diagrams.at(agent, np.array(route), np.arange(len(route)))
         return [
@@ -124,6 +139,7 @@ class Draft:
         self._place(agent, route or traffic.route(agent, 0, NEVER, NEVER, _STALL) or [])
 
     def _place(self, agent: int, route: Route) -> None:
+        self._literals.pop(agent, None)
         self.traffic.place(agent, route)
         now = self.traffic.colliders(agent, route) if route else 0
         for other in members(now ^ self.clashes[agent]):
