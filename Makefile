@@ -25,6 +25,7 @@ setup: $(GLUCOSE) ## create .venv and build Glucose 3.0
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	.venv/bin/pip install --quiet --disable-pip-version-check --editable '.[plots,proof]'
+	.venv/bin/python -m compileall -q encoder runner
 	@touch $@
 
 .venv/installed-dev: .venv/installed

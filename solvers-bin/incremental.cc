@@ -3,9 +3,15 @@
 //   glucose-incremental FORMULA.cnf < requests
 //
 // The requests and answers, one per line, are described in docs/solvers.md.
+//
+// Glucose would assign every variable before it says SAT, although a plan makes very few true.
+// Here what is unassigned counts as false, which satisfies every clause that propagation has left
+// alone, unless it is a *choice*: one with several positive literals. So the front end branches
+// only on choices that are still open, and Glucose only on the variables of recent conflicts.
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <climits>
 #include <cstdio>
 #include <cstdlib>
@@ -24,16 +30,11 @@ using Numbers = std::vector<long long>;
     exit(1);
 }
 
-static int T(const char* name, int d) { const char* v = getenv((std::string("T_") + name).c_str()); return v ? atoi(v) : d; }
-static const int KEEP = T("keep", 0), HOT = T("hot", 50);
-static const int LAZY = T("lazy", 100000000), LEARN = T("learn", 1);
-
 class FrontEnd : public Solver {
 public:
     FrontEnd(FILE* formula, FILE* answers) : formula(formula), answers(answers) {
         verbosity = 0;
-        if (T("inc", 0)) incremental = 1, nbVarsInitialFormula = INT_MAX;
-        if (T("decay", 0)) var_decay = T("decay", 0) / 100.0;
+        var_decay = 0.95;  // Glucose gets there after 75,000 conflicts; most of our runs have fewer
     }
 
     // Add the clauses that lie before byte `end` of the file and are new.
@@ -53,7 +54,7 @@ public:
                 if (number) {
                     clause.push(literal(negative ? -number : number));
                 } else {
-                    remember(clause);
+                    noteChoice(clause);
                     addClause_(clause);
                     clause.clear();
                 }
@@ -62,7 +63,7 @@ public:
     }
 
     void extendPart(size_t part, long long first, long long last) {
-        if (parts.size() <= part) parts.resize(part + 1);
+        if (parts.size() <= part) parts.resize(part + 1), focused.resize(part + 1);
         for (long long number = first; number <= last; number++) {
             const Var v = var(literal(number));
             parts[part].push_back(v);
@@ -70,7 +71,6 @@ public:
         }
     }
 
-    // A satisfiable call costs time for every variable that it decides, so decide few.
     void focus(const Numbers& wanted) {
         focused.assign(parts.size(), false);
         for (size_t part : wanted)
@@ -83,26 +83,13 @@ public:
         for (long long number : trueVariables) setPolarity(var(literal(number)), false);
     }
 
-    // Solver::solveLimited without its copy of the whole model.
     void answer(long long budget, const Numbers& assumed, bool withModel) {
         assumptions.clear();
         conflict.clear();
         for (long long number : assumed) assumptions.push(literal(number));
         budgetOff();
         if (budget > 0) setConfBudget(budget);
-        lbool status = ok ? l_Undef : l_False;
-        if (ok) status = searchLazily();
-        if (status == l_Undef) {
-            for (size_t part = 0; part < focused.size(); part++)
-                if (focused[part])
-                    for (Var v : parts[part]) enable(v);
-            while (status == l_Undef && withinBudget()) status = search(0);
-        }
-        if (!KEEP || !withModel || status != l_Undef) {
-        for (Var v : enabled) setDecisionVar(v, false);
-        enabled.clear();
-        order_heap.clear();
-        }
+        const lbool status = ok ? searchLazily() : l_False;
         if (status == l_False && conflict.size() == 0) ok = false;
 
         const char* verdict = status == l_True ? "sat" : status == l_False ? "unsat" : "unknown";
@@ -112,26 +99,78 @@ public:
             if (!sign(trail[i])) print(trail[i]);
         fputc('\n', answers);
         fflush(answers);
+
+        for (Var v : branching) setDecisionVar(v, false);
+        branching.clear();
+        order_heap.clear();
         cancelUntil(0);
     }
 
 private:
+    static constexpr int RECENT = 50;  // learnt clauses whose variables a search starts with
+
     FILE* const formula;
     FILE* const answers;
     long long position = 0;
     std::vector<std::vector<Var>> parts;
-    std::vector<char> focused;
     std::vector<int> partOf;
-    std::vector<Var> enabled;
-    std::vector<Lit> choices;  // clauses with several positive literals, each ended by lit_Undef
+    std::vector<char> focused;
+    std::vector<Var> branching;
+    std::vector<Lit> choices;                 // each ended by lit_Undef
+    std::vector<int> choicesAlways;           // where those with no negative literal start
     std::vector<std::vector<int>> choicesIf;  // by variable: those that hold its negation
-    std::vector<int> choicesAlways;
 
-    void enable(Var v) {
-        if (!decision[v]) enabled.push_back(v), setDecisionVar(v, true);
+    lbool searchLazily() {
+        size_t checked = 0;
+        branchOnLearnts(std::max(0, learnts.size() - RECENT));
+        while (withinBudget()) {
+            const uint64_t conflictsBefore = conflicts;
+            const int learntsBefore = learnts.size();
+            const lbool status = search(0);
+            if (status == l_False) return l_False;
+            if (status == l_Undef || conflicts != conflictsBefore) checked = 0;  // it backtracked
+            branchOnLearnts(learntsBefore);
+            if (status == l_Undef) continue;
+            const Lit chosen = nextChoice(checked);
+            if (chosen == lit_Undef) return l_True;
+            newDecisionLevel();
+            uncheckedEnqueue(chosen);
+        }
+        return l_Undef;
     }
 
-    void remember(const vec<Lit>& clause) {
+    void branchOnLearnts(int from) {
+        for (int i = from; i < learnts.size(); i++)
+            for (int j = 0; j < ca[learnts[i]].size(); j++)
+                if (const Var v = var(ca[learnts[i]][j]); !decision[v] && inFocus(v))
+                    branching.push_back(v), setDecisionVar(v, true);
+    }
+
+    // `checked` counts through choicesAlways, and then on through the trail.
+    Lit nextChoice(size_t& checked) const {
+        for (; checked < choicesAlways.size(); checked++)
+            if (const int start = choicesAlways[checked]; inFocus(var(choices[start])))
+                if (const Lit chosen = choose(start); chosen != lit_Undef) return chosen;
+        for (; checked < choicesAlways.size() + trail.size(); checked++)
+            if (const Lit given = trail[checked - choicesAlways.size()];
+                !sign(given) && inFocus(var(given)))
+                for (int start : choicesIf[var(given)])
+                    if (const Lit chosen = choose(start); chosen != lit_Undef) return chosen;
+        return lit_Undef;
+    }
+
+    // A literal that closes the choice, if it is open; by preference one that was true before.
+    Lit choose(int start) const {
+        Lit best = lit_Undef;
+        for (const Lit* p = &choices[start]; *p != lit_Undef; p++) {
+            if (sign(*p) ? value(*p) != l_False : value(*p) == l_True) return lit_Undef;
+            const bool better = best == lit_Undef || (polarity[var(best)] && !polarity[var(*p)]);
+            if (value(*p) == l_Undef && better) best = *p;
+        }
+        return best;
+    }
+
+    void noteChoice(const vec<Lit>& clause) {
         int positive = 0;
         for (int i = 0; i < clause.size(); i++) positive += !sign(clause[i]);
         if (positive < 2) return;
@@ -144,53 +183,7 @@ private:
         choices.push_back(lit_Undef);
     }
 
-    Lit choose(int start) const {
-        Lit best = lit_Undef;
-        for (const Lit* p = &choices[start]; *p != lit_Undef; p++) {
-            if (sign(*p) ? value(*p) != l_False : value(*p) == l_True) return lit_Undef;
-            if (value(*p) == l_Undef && (best == lit_Undef || (polarity[var(best)] && !polarity[var(*p)]))) best = *p;
-        }
-        return best;
-    }
-
-    Lit nextChoice(size_t& cursor) const {
-        for (; cursor < choicesAlways.size(); cursor++) {
-            const int start = choicesAlways[cursor];
-            if (focused[partOf[var(choices[start])]])
-                if (Lit p = choose(start); p != lit_Undef) return p;
-        }
-        for (; cursor - choicesAlways.size() < trail.size(); cursor++) {
-            const Lit given = trail[cursor - choicesAlways.size()];
-            if (!sign(given) && focused[partOf[var(given)]])
-                for (int start : choicesIf[var(given)])
-                    if (Lit p = choose(start); p != lit_Undef) return p;
-        }
-        return lit_Undef;
-    }
-
-    lbool searchLazily() {
-        const uint64_t limit = conflicts + LAZY;
-        size_t cursor = 0;
-        if (HOT) for (int i = std::max(0, learnts.size() - HOT); i < learnts.size(); i++)
-                for (int j = 0; j < ca[learnts[i]].size(); j++) if (focused[partOf[var(ca[learnts[i]][j])]]) enable(var(ca[learnts[i]][j]));
-        while (conflicts < limit && withinBudget()) {
-            const uint64_t before = conflicts;
-            const int known = learnts.size();
-            const lbool status = search(0);
-            if (status == l_False) return status;
-            if (status == l_Undef || conflicts != before) cursor = 0;
-            if (LEARN) for (int i = known; i < learnts.size(); i++)
-                for (int j = 0; j < ca[learnts[i]].size(); j++) enable(var(ca[learnts[i]][j]));
-            if (status == l_True) {
-                const Lit p = nextChoice(cursor);
-                if (p == lit_Undef) return l_True;
-                newDecisionLevel();
-                uncheckedEnqueue(p);
-            }
-        }
-        cancelUntil(0);
-        return l_Undef;
-    }
+    bool inFocus(Var v) const { return partOf[v] < 0 || focused[partOf[v]]; }
 
     int next() {
         const int c = getc_unlocked(formula);
@@ -201,7 +194,11 @@ private:
 
     Lit literal(long long number) {
         if (number == 0 || llabs(number) > INT_MAX / 2) fail("not a literal");
-        while (nVars() < llabs(number)) newVar(true, false), partOf.push_back(0), choicesIf.emplace_back();
+        while (nVars() < llabs(number)) {
+            newVar(true, false);
+            partOf.push_back(-1);
+            choicesIf.emplace_back();
+        }
         return mkLit(llabs(number) - 1, number < 0);
     }
 

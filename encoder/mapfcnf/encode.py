@@ -74,6 +74,20 @@ def ask_layers(
     return Encoded(formula, layers_map(layers, question))
 
 
+def counting_order(layers: Layers) -> list[int]:
+    """Linked agents side by side, so that a counter's partial sums are those of real groups."""
+    partners, order = layers.partners, []
+    left = [agent for agent, linked in enumerate(partners) if linked]
+    placed = [0] * len(partners)  # how many of an agent's partners are in the order
+    while left:
+        agent = min(left, key=lambda a: (not placed[a], len(partners[a]) - 2 * placed[a]))
+        left.remove(agent)
+        order.append(agent)
+        for partner in partners[agent]:
+            placed[partner] += 1
+    return order + [agent for agent, linked in enumerate(partners) if not linked]
+
+
 def layers_map(layers: Layers, question: Question) -> VariableMap:
     instance, diagrams = layers.instance, layers.diagrams
     complete = all(

@@ -4,6 +4,7 @@ FAMILIES = {
     # layers
     "support": "an agent is at a vertex only if it was there or next to it one step before",
     "arrival": "an agent is on its goal after j extra steps, or its delay is at least j + 1",
+    "onward": "implied: an agent starts on its start, and from every position it goes on",
     "delay": "a delay of at least j + 1 is a delay of at least j",
     "vertex": "no two agents are at one vertex at one step",
     "follow": "no agent is at a vertex one step after another agent",

@@ -28,6 +28,7 @@ class Layers:
         self.diagrams = Diagrams(instance.graph, instance.agent_count)
         self.delays: list[list[int]] = [[] for _ in instance.starts]  # c(a, j) at [a][j - 1]
         self.partners: list[set[int]] = [set() for _ in instance.starts]
+        self._looked_ahead = [-1] * instance.agent_count
         self._rings = [distances.rings(agent) for agent in range(instance.agent_count)]
 
     def delayed(self, agent: int, steps: int) -> int:
@@ -63,9 +64,30 @@ class Layers:
         if self.diagrams.depth[agent] >= 0:
             self._keep_apart(agent, self.diagrams.nodes(agent), fresh)
 
-    def link_all(self) -> None:
-        for agent in range(self.instance.agent_count):
-            self.link(agent, range(agent))
+    def look_ahead(self, agent: int) -> None:
+        """Implied: x(a, start, 0), and x(a, v, t) -> some x(a, u, t + 1) or a escapes.
+
+        Only from the last two layers can a step leave the diagram, so only there is the escape
+        named, and only their clauses are stated again when the agent has grown.
+        """
+        depth, done = self.diagrams.depth[agent], self._looked_ahead[agent]
+        if depth == done:
+            return
+        self._looked_ahead[agent] = depth
+        if done < 0:
+            self.formula.add(
+                "onward", clauses(self.diagrams.at(agent, self.instance.starts[agent], 0))
+            )
+        nodes, firsts = self.diagrams.nodes(agent, max(done - 1, 0)), self.diagrams.layers(agent)[0]
+        nodes = nodes.take(np.flatnonzero(nodes.variables != firsts[depth]))  # parked on the goal
+        owners, after = self.diagrams.adjacent(agent, nodes, 1)
+        steps = np.bincount(owners, minlength=len(nodes.variables))
+        exits = np.flatnonzero(steps <= self.instance.graph.degrees[nodes.vertices])
+        where = np.searchsorted(owners, exits, side="right")
+        options = np.insert(after.variables, where, self.delayed(agent, depth + 1))
+        self.formula.add(
+            "onward", implies_some(nodes.variables, np.insert(owners, where, exits), options)
+        )
 
     def _add_layer(self, agent: int) -> None:
         if ring := next(self._rings[agent], None):

@@ -12,7 +12,9 @@ from mapfcnf.formula import clauses
 from mapfcnf.layers import Layers, clearance
 from mapfcnf.vocabulary import Bools, Ints
 
-_MOST_PAIRS = 50_000_000  # matrix entries over all steps, times the predecessors of a node
+_MOST_WORK = 500_000_000  # matrix entries over all steps, times the predecessors of a node
+_STRIDE = 6  # steps between two sets of clauses: the solver bridges that much by itself
+_ENTRIES_WRITTEN = 600_000  # where there are more, the stride is longer
 
 
 class _Slices:
@@ -46,15 +48,16 @@ class _Slices:
         return rows
 
 
-def add_mutexes(layers: Layers, a: int, b: int, every: int) -> None:
+def add_mutexes(layers: Layers, a: int, b: int) -> None:
     """Add what the two agents' present layers imply."""
     first, last = _window(layers, a, b)
     if first >= last:
         return
     mine, theirs = _Slices(layers, a, first, last), _Slices(layers, b, first, last)
     entries = int(np.dot(np.diff(mine.bounds), np.diff(theirs.bounds)))
-    if entries * max(mine.fan_in.max(), theirs.fan_in.max()) > _MOST_PAIRS * 10:
+    if entries * max(mine.fan_in.max(), theirs.fan_in.max()) > _MOST_WORK:
         return
+    stride = max(_STRIDE, entries // _ENTRIES_WRITTEN)
     u, v = mine.at(first), theirs.at(first)
     together = np.ones((len(u.times), len(v.times)), dtype=bool)
     for time in range(first + 1, last + 1):
@@ -66,7 +69,7 @@ def add_mutexes(layers: Layers, a: int, b: int, every: int) -> None:
         else:
             together = theirs.advance(mine.advance(together, time).T, time).T
         together = together & _differ(u, v)
-        if time == last or (last - time) % every == 0 or not together.any():
+        if (last - time) % stride == 0 or not together.any():
             i, j = np.nonzero(~together)
             layers.formula.add("mutex", clauses(-u.variables[i], -v.variables[j]))
             if not together.any():
@@ -98,4 +101,6 @@ def _bound_delays(layers: Layers, a: int, b: int, u: Nodes, v: Nodes, together: 
     for i in range(depth[a] + 1):
         least = int(v_delays[together[u_delays <= i].any(axis=0)].min(initial=depth[b] + 1))
         if least:
-            layers.formula.add("pair", clauses([layers.delayed(a, i + 1)], layers.delayed(b, least)))
+            layers.formula.add(
+                "pair", clauses([layers.delayed(a, i + 1)], layers.delayed(b, least))
+            )

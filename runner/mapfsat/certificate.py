@@ -76,8 +76,8 @@ def cheaper_plan_formula(distances: Distances, claim: Certificate) -> Encoded:
 
 def write_certificate(run: Run, bounds: Bounds) -> None:
     options, instance, file = run.options, bounds.distances.instance, run.workspace.result_file
-    paths = checked_paths(instance, bounds.plan, options.rule)
-    depths, order = bounds.witness or ([], [])
+    paths, agents = checked_paths(instance, bounds.plan, options.rule), instance.agent_count
+    depths, order = bounds.witness or ([-1] * agents, list(range(agents)))
     claim = Certificate(
         format=CERTIFICATE_FORMAT,
         rule=options.rule,

@@ -50,7 +50,6 @@ class Run:
     def solving(self, formula: Formula, brief: bool = False) -> Iterator[None]:
         """One SAT call. Brief ones come by the thousand, so not each is reported."""
         self.stats["sat_calls"] += 1
-        self.stats["work"] = self.work  # TUNE
         self.stats["variables"] = max(self.stats["variables"], formula.variables)
         self.stats["clauses"] = max(self.stats["clauses"], formula.clauses)
         now = time.monotonic()

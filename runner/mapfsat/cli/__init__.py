@@ -1,5 +1,6 @@
 """The command line. Each command lives in the module of its name, as the function `command`."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -27,6 +28,8 @@ def main() -> None:
 
     from mapfcnf.errors import InputError, MapfError
 
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the locale cannot spell
+        sys.stdout.reconfigure(errors="backslashreplace")
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
     @app.callback(invoke_without_command=True)

@@ -37,7 +37,8 @@ def search(instance: Instance, run: Run) -> Status:
 
 
 def close_gap(run: Run, bounds: Bounds) -> None:
-    if run.options.search == "cores" and run.options.objective == "soc":
+    """Without a sum to bound there are no cores, only the ladder on an incremental solver."""
+    if run.options.search == "cores" and bounds.objective == "soc" and bounds.allowed is not None:
         cores(run, bounds)
     else:
         ladder(run, bounds)

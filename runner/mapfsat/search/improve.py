@@ -11,12 +11,13 @@ from mapfcnf.distances import Distances
 from mapfcnf.vocabulary import Route, Rule
 from mapfsat.run import Run
 from mapfsat.search.bounds import Bounds
-from mapfsat.search.traffic import Traffic, members
-from mapfsat.search.tune import T
+from mapfsat.search.traffic import NEVER, Traffic, members
 
 _PATIENCE = 30_000  # expansions for one route
+_STALL = 400
+_NOISE = 0.02  # how often a first route ignores the others, which breaks cycles of pushing
 _WORK_PER_EXPANSION = 25
-_LARGEST_GROUP = T("lns", 6)
+_LARGEST_GROUP = 6
 
 
 class Improver:
@@ -31,9 +32,9 @@ class Improver:
         self._cost: int | None = None
         self._began = run.work
         if run.options.suboptimality == 1:  # only a fallback: easy instances never start it
-            self._share, self._head_start = T("share1", 0.05), -5_000
+            self._share, self._head_start = 0.05, -5_000
         else:
-            self._share, self._head_start = T("share", 3.0), 50 * sum(self.distances.shortest)
+            self._share, self._head_start = 3.0, 50 * sum(self.distances.shortest)
 
     def take_turn(self) -> None:
         earned = self._share * (self.run.work - self._began) / _WORK_PER_EXPANSION
@@ -65,12 +66,12 @@ class Improver:
                 return
             agent = queue.pop()
             latest = max(map(len, traffic.routes)) + 2
-            route = traffic.route(agent, latest, 0, _PATIENCE)
-            if route is None:
+            route = traffic.route(agent, latest, NEVER, _PATIENCE, _STALL)
+            if route is None or self.random.random() < _NOISE:
                 route = self._free_route(agent)
-                for other in members(traffic.colliders(agent, route)):
-                    traffic.place(other, [])
-                    queue.insert(self.random.randint(0, len(queue)), other)
+            for other in members(traffic.colliders(agent, route)):
+                traffic.place(other, [])
+                queue.insert(self.random.randint(0, len(queue)), other)
             traffic.place(agent, route)
             yield
 
@@ -88,7 +89,7 @@ class Improver:
             group += self.random.sample(fresh, min(len(fresh), size - len(group)))
             if len(group) == size:
                 break
-        if self.random.random() < T("shuf", 0.5):
+        if self.random.random() < 0.5:
             self.random.shuffle(group)
         return group
 

@@ -2,93 +2,89 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from mapfcnf.decode import decode
-from mapfcnf.encode import ask_layers, encode
+from mapfcnf.encode import ask_layers, counting_order, encode
 from mapfcnf.question import Question, loose_question, makespan_question, sum_of_costs_question
-from mapfcnf.vocabulary import Ints
+from mapfcnf.vocabulary import Encoding, Ints
 from mapfsat.run import Run
 from mapfsat.search.bounds import Bounds
-from mapfsat.search.draft import Draft, is_crowded
+from mapfsat.search.draft import Draft
 from mapfsat.search.improve import Improver
-from mapfsat.search.tune import T
 from mapfsat.solvers.incremental import Incremental, incremental_solver
 from mapfsat.solvers.oneshot import ask
 
-Oracle = Callable[[Question], Ints | None]
+
+class Rung(NamedTuple):
+    question: Question
+    bound_if_no: int
+    label: str
 
 
 def ladder(run: Run, bounds: Bounds) -> None:
     if run.options.encoding != "layers":
         return _climb(run, bounds)
-    draft = Draft(run, bounds.distances, is_crowded(bounds.distances))
+    improver = Improver(run, bounds)
+    improver.take_turn()
+    if bounds.closed:
+        return None
+    draft = Draft(run, bounds.distances)
     if run.options.search == "ladder":
-        return _climb_lazily(run, bounds, draft, partial(_ask_afresh, run, bounds, draft))
+        return _climb_lazily(bounds, draft, improver, partial(_ask_afresh, draft))
     with incremental_solver(run, draft.layers) as solver:
-        return _climb_lazily(run, bounds, draft, partial(_ask_by_assumptions, solver, draft))
+        return _climb_lazily(bounds, draft, improver, partial(_ask_by_assumptions, solver, draft))
 
 
 def _climb(run: Run, bounds: Bounds) -> None:
     """As printed: one whole formula and one solver process per bound."""
-    options = run.options
+    encoding, rule, cardinality = run.options.encoding, run.options.rule, run.options.cardinality
     while not bounds.closed:
-        question, bound_if_no = _rung(bounds)
+        rung = _next_rung(bounds, encoding)
         with run.timed("encode"):
-            encoded = encode(
-                bounds.distances, question, options.encoding, options.rule, options.cardinality
-            )
-        true = ask(run, encoded, _label(bounds))
+            encoded = encode(bounds.distances, rung.question, encoding, rule, cardinality)
+        true = ask(run, encoded, rung.label)
         if true is None:
-            bounds.raise_to(bound_if_no)
+            bounds.raise_to(rung.bound_if_no)
         else:
             bounds.offer(decode(encoded.varmap, true))
 
 
-def _climb_lazily(run: Run, bounds: Bounds, draft: Draft, oracle: Oracle) -> None:
+def _climb_lazily(
+    bounds: Bounds, draft: Draft, improver: Improver, oracle: Callable[[Rung], Ints | None]
+) -> None:
     """The same on a relaxation: no is no, and after a yes that is not a plan, it grows."""
-    improver = Improver(run, bounds)
-    drafted = all(draft.traffic.routes)
-    improver.take_turn()
+    must_grow = True
     while not bounds.closed:
-        question, bound_if_no = _rung(bounds)
-        if drafted and _repair(draft, question):
+        rung = _next_rung(bounds, "layers")
+        if _repair(draft, rung.question):
             bounds.offer(draft.traffic.routes)
             break
-        if drafted:
-            _grow(draft, question)
-        true = oracle(question)
-        drafted = true is not None
+        if must_grow:
+            _grow(draft, rung.question)
+        true = oracle(rung)
         if true is None:
-            bounds.raise_to(bound_if_no)
+            bounds.raise_to(rung.bound_if_no)
         else:
-            _adopt(draft, true)
+            draft.adopt(draft.agents, true, counted=True)
+        must_grow = true is not None
         improver.take_turn()
-    bounds.witness = list(draft.layers.diagrams.depth), list(draft.agents)
+    bounds.witness = list(draft.layers.diagrams.depth), counting_order(draft.layers)
 
 
-def _rung(bounds: Bounds) -> tuple[Question, int]:
-    """The next question, and the lower bound that a no proves."""
-    shortest, allowed = bounds.distances.shortest, bounds.allowed
+def _next_rung(bounds: Bounds, encoding: Encoding) -> Rung:
+    shortest, lower, allowed = bounds.distances.shortest, bounds.lower, bounds.allowed
+    delta = lower - bounds.trivial
     if bounds.objective == "makespan":
-        makespan = 2 * bounds.lower if allowed is None else allowed  # with no bound, any will do
-        return makespan_question(shortest, makespan), makespan + 1
-    delta = bounds.lower - bounds.trivial
-    if allowed == bounds.lower:
-        return sum_of_costs_question(shortest, delta), bounds.lower + 1
-    return loose_question(shortest, delta, allowed), bounds.lower + 1
-
-
-def _label(bounds: Bounds) -> str:
-    if bounds.objective == "makespan":
-        return f"makespan{bounds.lower}"
-    return f"delta{bounds.lower - bounds.trivial}"
-
-
-def _adopt(draft: Draft, true: Ints) -> None:
-    depth = draft.layers.diagrams.depth
-    found = draft.read(draft.agents, true)
-    # The counter sees an escaped agent pay one step more than its depth, whatever else is true.
-    draft.adopt({a: (min(delay, depth[a] + 1), route) for a, (delay, route) in found.items()})
+        makespan = lower if allowed is None else allowed
+        return Rung(makespan_question(shortest, makespan), makespan + 1, f"makespan{makespan}")
+    if allowed == lower:
+        question = sum_of_costs_question(shortest, delta)
+    elif allowed is None and encoding == "layers":  # any plan will do; no, by Proposition 1
+        question = makespan_question(shortest, max(shortest, default=0) + delta)
+    else:
+        question = loose_question(shortest, delta, allowed)
+    return Rung(question, lower + 1, f"delta{delta}")
 
 
 def _repair(draft: Draft, question: Question) -> bool:
@@ -107,27 +103,34 @@ def _repair(draft: Draft, question: Question) -> bool:
 
 
 def _grow(draft: Draft, question: Question) -> None:
+    """Deepen escaped agents by half, and link those that collide."""
     depth = draft.layers.diagrams.depth
     for agent in sorted(draft.escaped):
-        if depth[agent] >= 0 and (
-            draft.clashes[agent] or (question.total is not None and T("growall", 1))
-        ):
+        if depth[agent] >= 0 and (draft.clashes[agent] or question.total is not None):
             draft.deepen(agent, min(question.delays[agent], depth[agent] * 3 // 2 + 1))
     for pair in draft.collisions():
         draft.link(*pair)
+    if draft.run.options.proof:  # a proof may lean on no clause that it does not derive
+        return
+    if question.objective == "makespan":
+        draft.look_ahead(draft.agents)
+    else:
+        draft.add_mutexes(draft.agents)
 
 
-def _ask_afresh(run: Run, bounds: Bounds, draft: Draft, question: Question) -> Ints | None:
+def _ask_afresh(draft: Draft, rung: Rung) -> Ints | None:
+    run, layers = draft.run, draft.layers
     with run.timed("encode"):
-        encoded = ask_layers(draft.layers, question, run.options.cardinality)
+        encoded = ask_layers(layers, rung.question, run.options.cardinality, counting_order(layers))
     run.work += encoded.formula.literals
-    return ask(run, encoded, _label(bounds))
+    return ask(run, encoded, rung.label)
 
 
-def _ask_by_assumptions(solver: Incremental, draft: Draft, question: Question) -> Ints | None:
+def _ask_by_assumptions(solver: Incremental, draft: Draft, rung: Rung) -> Ints | None:
     """A makespan needs no counter, so one solver process can take every bound as assumptions."""
-    limits = zip(draft.layers.delays, question.delays, strict=True)
-    answer = solver.solve([-chain[n] for chain, n in limits if n < len(chain)], draft.agents, 0)
-    if answer.verdict == "unknown":
-        return _ask_by_assumptions(solver, draft, question)
-    return answer.literals if answer.verdict == "sat" else None
+    limits = zip(draft.layers.delays, rung.question.delays, strict=True)
+    for agent, partners in enumerate(draft.layers.partners):
+        if partners:
+            solver.prefer(agent, draft.literals(agent))
+    answer = solver.solve([-chain[n] for chain, n in limits if n < len(chain)], draft.agents)
+    return None if answer.verdict == "unsat" else answer.literals

@@ -4,22 +4,23 @@ At first each agent has one: "not delayed". A core says that one of its literals
 costs 1. Each of them then gives way to its successor, and a counter allows just one to fail free.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cache
 
+from mapfcnf.cardinality import GrowingCounter
 from mapfcnf.formula import listed
 from mapfcnf.layers import Layers
 
 
 @dataclass(frozen=True)
 class Soft:
-    """At most `level`: steps of an agent's delay, or failures among a counter's literals."""
+    """A literal that costs 1 if it fails; `successor` gives the next one, which costs 1 more."""
 
     literal: int
-    part: int  # the agent, or the counter's number
-    level: int
     parts: frozenset[int]  # all the agents and counters that it speaks of
-    counter: Any = None
+    successor: Callable[[], "Soft | None"]
+    delays: dict[int, int] = field(default_factory=dict)  # those that it allows agents outright
 
 
 @dataclass(eq=False)
@@ -29,11 +30,17 @@ class Group:
     agents: list[int]
     softs: dict[int, Soft] = field(default_factory=dict)
     waiting: list[list[Soft]] = field(default_factory=list)  # cores with no counter yet
+    paid: int = 0  # the proved sum of its delays
+    by_rank: bool = False
+
+    def add(self, soft: Soft) -> None:
+        self.softs[soft.literal] = soft
 
     def absorb(self, other: "Group") -> None:
         self.agents += other.agents
         self.softs |= other.softs
         self.waiting += other.waiting
+        self.paid += other.paid
 
 
 class Objective:
@@ -42,46 +49,62 @@ class Objective:
         self._next_part = layers.instance.agent_count
 
     def alone(self, agent: int) -> Group:
-        soft = self._agent_soft(agent, 0)
-        return Group([agent], {soft.literal: soft})
+        group = Group([agent])
+        group.add(self._agent_soft(agent, 0))
+        return group
 
     def relax(self, group: Group, core: list[Soft]) -> None:
         self.formula.add("core", listed([[-soft.literal for soft in core]]))
+        group.paid += 1
         for soft in core:
             del group.softs[soft.literal]
-            if soft.counter is None:
-                successor = self._agent_soft(soft.part, soft.level + 1)
-            elif soft.level + 1 < len(soft.counter.lits):
-                successor = self._counter_soft(soft.counter, soft.part, soft.level + 1, soft.parts)
-            else:
-                continue
-            group.softs[successor.literal] = successor
+            if successor := soft.successor():
+                group.add(successor)
         if len(core) > 1:
             group.waiting.append(core)
 
     def add_waiting_counters(self, group: Group) -> None:
-        from pysat.card import ITotalizer
-
         for core in group.waiting:
-            part, self._next_part = self._next_part, self._next_part + 1
-            failures = [-soft.literal for soft in core]
-            counter = ITotalizer(failures, ubound=1, top_id=self.formula.variables)
-            self._add_counter_clauses(counter, part, counter.cnf.clauses)
-            parts = frozenset([part]).union(*(soft.parts for soft in core))
-            soft = self._counter_soft(counter, part, 1, parts)
-            group.softs[soft.literal] = soft
+            counter = self._counter([-soft.literal for soft in core])
+            parts = frozenset([counter.part]).union(*(soft.parts for soft in core))
+            group.add(self._counter_soft(counter, parts, 1))
         group.waiting.clear()
 
-    def _agent_soft(self, agent: int, level: int) -> Soft:
-        return Soft(-self.layers.delayed(agent, level + 1), agent, level, frozenset([agent]))
+    def restate_by_rank(self, group: Group) -> None:
+        """Start again with the same sum: the last arrival, plus the last but one, and so on.
 
-    def _counter_soft(self, counter: Any, part: int, level: int, parts: frozenset[int]) -> Soft:
-        if level > counter.ubound:
-            known = len(counter.cnf.clauses)
-            counter.increase(ubound=level, top_id=self.formula.variables)
-            self._add_counter_clauses(counter, part, counter.cnf.clauses[known:])
-        return Soft(-counter.rhs[level], part, level, parts, counter)
+        In a jam it hardly matters which agent is last, and cores over agents name every order.
+        """
+        shortest = {agent: self.layers.distances.shortest[agent] for agent in group.agents}
 
-    def _add_counter_clauses(self, counter: Any, part: int, rows: list[list[int]]) -> None:
-        self.formula.new_variables(counter.top_id - self.formula.variables, part)
-        self.formula.add("core", listed(rows))
+        @cache
+        def late_at(time: int) -> GrowingCounter:
+            spare = ((a, time - distance) for a, distance in shortest.items() if distance <= time)
+            return self._counter([self.layers.delayed(a, delay + 1) for a, delay in spare])
+
+        def soft(rank: int, time: int) -> Soft:
+            """At most `rank` agents arrive after `time`."""
+            counter = late_at(time)
+            literal = -counter.more_than(rank - (len(shortest) - counter.size))
+            delays = {agent: time - distance for agent, distance in shortest.items()}
+            parts = frozenset([counter.part, *shortest])
+            return Soft(literal, parts, lambda: soft(rank, time + 1), delays)
+
+        group.softs, group.waiting, group.paid, group.by_rank = {}, [], 0, True
+        for rank, distance in enumerate(sorted(shortest.values(), reverse=True)):
+            group.add(soft(rank, distance))
+
+    def _agent_soft(self, agent: int, delay: int) -> Soft:
+        literal = -self.layers.delayed(agent, delay + 1)
+        successor = lambda: self._agent_soft(agent, delay + 1)  # noqa: E731
+        return Soft(literal, frozenset([agent]), successor, {agent: delay})
+
+    def _counter_soft(self, counter: GrowingCounter, parts: frozenset[int], most: int) -> Soft:
+        def successor() -> Soft | None:
+            return self._counter_soft(counter, parts, most + 1) if most + 1 < counter.size else None
+
+        return Soft(-counter.more_than(most), parts, successor)
+
+    def _counter(self, literals: list[int]) -> GrowingCounter:
+        self._next_part += 1
+        return GrowingCounter(self.formula, literals, self._next_part - 1)

@@ -46,7 +46,7 @@ class Incremental:
         self._hints.append(_request("prefer", part, *true))
 
     def solve(
-        self, assumptions: Sequence[int], parts: Iterable[int], budget: int, model: bool = True
+        self, assumptions: Sequence[int], parts: Iterable[int], budget: int = 0, model: bool = True
     ) -> Answer:
         """SAT speaks only for the variables of `parts`. UNSAT holds for the whole formula."""
         if not self._started:
@@ -60,9 +60,9 @@ class Incremental:
             work, *literals = map(int, numbers.split())
         except ValueError:
             raise self._failure("gave no answer") from None
-        if verdict not in (b"sat", b"unsat", b"unknown"):
+        if verdict not in (b"sat", b"unsat") and not (budget and verdict == b"unknown"):
             raise self._failure("gave no answer")
-        # Every agent can escape, so the clauses alone are satisfiable: a core is never empty.
+        # The instance is solvable, so the clauses alone are satisfiable: a core is never empty.
         if verdict == b"unsat" and not (literals and set(literals) <= set(assumptions)):
             raise self._failure("gave a core that cannot be one")
         self.run.work += work - self._work

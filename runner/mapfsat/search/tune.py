@@ -1,7 +1,0 @@
-import os
-from functools import cache
-
-
-@cache
-def T(name, default):
-    return type(default)(os.environ.get("T_" + name, default))
