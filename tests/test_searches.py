@@ -4,11 +4,11 @@ import math
 import random
 
 import pytest
-from exhaustive import optimal_makespan, optimal_sum_of_costs, optimum
-from support import EXAMPLES, RULES, random_instance, tiny_cases
 
 import mapfsat
+from exhaustive import optimal_makespan, optimal_sum_of_costs, optimum
 from mapfsat import Instance, check_plan, solve
+from support import EXAMPLES, RULES, random_instance, tiny_cases
 
 PATIENCE = 20  # seconds: only so that a search that never ends fails instead of hanging
 OBJECTIVES = ("soc", "makespan")

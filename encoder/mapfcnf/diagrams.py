@@ -51,7 +51,8 @@ class Diagrams:
         return int(self._step[agent, vertex])
 
     def steps(self, agent: int) -> Ints:
-        return self._step[agent].take(self.vertices[agent])
+        steps: Ints = self._step[agent, self.vertices[agent]]
+        return steps
 
     def layers(self, agent: int) -> tuple[Ints, Ints]:
         """The first variable and the size of each layer."""

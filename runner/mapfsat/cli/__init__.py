@@ -1,5 +1,6 @@
 """The command line. Each command lives in the module of its name, as the function `command`."""
 
+import gc
 import io
 import os
 import sys
@@ -24,6 +25,7 @@ COMMANDS = (
 def main() -> None:
     # Nothing here multiplies matrices, and the thread pool is slow to start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.disable()  # while importing: collections find nothing, and take a tenth of the time
     import typer
 
     from mapfcnf.errors import InputError, MapfError
@@ -41,6 +43,8 @@ def main() -> None:
 
     for name in [word for word in sys.argv[1:2] if word in COMMANDS] or COMMANDS:
         app.command(name)(import_module(f"mapfsat.cli.{name}").command)
+    gc.freeze()
+    gc.enable()
     try:
         app(prog_name="mapfsat")
     except (MapfError, OSError) as error:
@@ -49,3 +53,5 @@ def main() -> None:
     except MemoryError:
         print("error: out of memory", file=sys.stderr)
         sys.exit(4)
+    finally:
+        gc.freeze()  # nor is there a need to collect at exit

@@ -20,6 +20,15 @@ def adopt_orphans() -> None:
     _prctl(_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
 
 
+def has_no_descendants() -> bool:
+    """Whether that is certain, in a process that adopts orphans. It is cheaper than a sweep."""
+    try:
+        os.waitpid(-1, os.WNOHANG)
+    except ChildProcessError:
+        return sys.platform == "linux"
+    return False
+
+
 def tree_memory(pid: int) -> int:
     """The resident bytes of a process and all its descendants."""
     import psutil

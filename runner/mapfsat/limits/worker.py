@@ -19,7 +19,7 @@ from typing import NoReturn
 
 from mapfcnf.errors import InputError, MapfError, SolverError
 from mapfcnf.instance import Instance
-from mapfsat.limits.tree import adopt_orphans, kill_descendants, kill_tree
+from mapfsat.limits.tree import adopt_orphans, has_no_descendants, kill_descendants, kill_tree
 from mapfsat.options import Options
 from mapfsat.run import News, Run
 from mapfsat.search import search
@@ -47,6 +47,7 @@ class Worker:
         lifeline, self._lifeline = os.pipe()
         self._received = bytearray()
         self._process = None
+        self._finished = False
         if threading.active_count() == 1:
             self.pid = os.fork()
             if self.pid == 0:
@@ -79,10 +80,14 @@ class Worker:
                 break
             news.append(pickle.loads(self._received[_LENGTH_BYTES:end]))
             del self._received[:end]
+        self._finished |= any("finished" in message for message in news)
         return news
 
     def stop(self) -> None:
-        kill_tree(self.pid)
+        if self._finished:  # it has ended its own tree
+            os.kill(self.pid, signal.SIGKILL)
+        else:
+            kill_tree(self.pid)
         if self._process:
             self._process.wait()
         else:
@@ -113,16 +118,16 @@ def _work(job: Job, news: int, lifeline: int) -> NoReturn:
         for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGCHLD:
             signal.signal(number, signal.SIG_DFL)
         adopt_orphans()
-        gc.disable()  # the searches make millions of tuples and no cycles
+        gc.disable()  # the searches make millions of tuples, and hardly a cycle
         watcher = threading.Thread(target=_end_with_supervisor, args=(lifeline, job.workspace))
         watcher.start()
         run = Run(job.options, job.solver, job.workspace, tell, job.variant)
         outcome = _outcome(job.instance, run)
-        tell(
-            {"stats": run.stats | {"peak_memory_mb": _peak_memory_mb()}, "solving_since": None}
-            | outcome
-        )
-        watcher.join()  # stay, so that the supervisor can still find what a solver left behind
+        if not has_no_descendants():
+            kill_descendants(os.getpid())
+        run.stats["peak_memory_mb"] = _peak_memory_mb()
+        tell({"stats": run.stats, "solving_since": None, "finished": True, **outcome})
+        watcher.join()  # stay, to clean up if the supervisor dies before it has
     finally:
         os._exit(1)
 

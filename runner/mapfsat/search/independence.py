@@ -1,5 +1,6 @@
 """Independence detection (section 2.1 of the paper): solve groups apart, and merge on collision."""
 
+import gc
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -88,6 +89,7 @@ class _Detection:
         joint = Bounds(self._of(agents), self.run.options, tell)
         joint.raise_to(a.lower + b.lower if joint.objective == "soc" else self.bounds.lower)
         self.close_gap(self.run, joint)
+        gc.collect()  # the worker leaves the collector off, and a finished search is a cycle
         for agent, route in zip(agents, joint.plan, strict=True):
             self.group_of[agent] = Group(agents, joint.lower)
             self.traffic.place(agent, route)
