@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from mapfcnf import Instance
+from mapfcnf import InputError, Instance
+from mapfsat.solvers.profiles import find_solver
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
@@ -58,3 +59,23 @@ def random_instance(rng, most_vertices=8, most_agents=3):
     agents = rng.randint(2, min(most_agents, size - 1))
     starts, goals = rng.sample(range(size), agents), rng.sample(range(size), agents)
     return Instance.from_edges(size, edges, starts, goals)
+
+
+def solve_json(*arguments, code=0):
+    done = run_cli("solve", *arguments, "--json")
+    assert done.returncode == code, done.stderr
+    return json.loads(done.stdout)
+
+
+def installed_solver(name):
+    """The profile with its real programs; skips the test where they are absent."""
+    try:
+        return find_solver(name, {})
+    except InputError as error:
+        pytest.skip(str(error))
+
+
+def script(path, body):
+    path.write_text(f"#!/bin/sh\n{body}\n")
+    path.chmod(0o755)
+    return path

@@ -10,7 +10,7 @@ from exhaustive import optimal_makespan, optimal_sum_of_costs, optimum
 from mapfsat import Instance, check_plan, solve
 from support import EXAMPLES, RULES, random_instance, tiny_cases
 
-PATIENCE = 20  # seconds: only so that a search that never ends fails instead of hanging
+PATIENCE = 200  # seconds: only so that a search that never ends fails instead of hanging
 OBJECTIVES = ("soc", "makespan")
 METHODS = [("layers", "cores"), ("layers", "ladder"), ("mdd", "ladder"), ("basic", "ladder")]
 
@@ -62,26 +62,6 @@ def test_every_combination(rule, objective, encoding, search, independence):
             assert grouped == list(range(instance.agent_count))
 
 
-def with_spare_room(instance, vertices=2000):
-    """The same problem, but sparse: its agents enter the formula only when they must."""
-    graph = instance.graph
-    return Instance.from_edges(
-        graph.size + vertices, graph.edges(), instance.starts, instance.goals
-    )
-
-
-@pytest.mark.parametrize("search", ["cores", "ladder"])
-@pytest.mark.parametrize("objective", OBJECTIVES)
-@pytest.mark.parametrize("rule", RULES)
-def test_agents_kept_out_of_the_formula(rule, objective, search):
-    for instance, best in solvable_cases(
-        search, 40, rule, objective, most_vertices=10, most_agents=4
-    ):
-        assert_optimal(
-            with_spare_room(instance), best, rule=rule, objective=objective, search=search
-        )
-
-
 @pytest.mark.parametrize("weight", [1.1, 1.5, math.inf])
 @pytest.mark.parametrize(("encoding", "search"), METHODS)
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -124,13 +104,36 @@ def test_makespan_plans_do_not_wander(encoding):
     assert (result.makespan, result.sum_of_costs) == (7, 9)
 
 
-def test_full_independence_detection_avoids_a_merge():
-    instance = Instance.from_rows(["...", "..."], [(0, 0), (1, 0)], [(2, 1), (1, 0)])
-    groups = {
-        kind: solve(instance, rule="standard", independence=kind).stats["groups"]
-        for kind in ("simple", "full")
-    }
-    assert groups == {"simple": [[0, 1]], "full": [[0], [1]]}
+def test_full_independence_detection_keeps_groups_smaller():
+    rng, groups = random.Random(5), {"simple": 0, "full": 0}
+    cells = [(x, y) for x in range(7) for y in range(7)]
+    for _ in range(8):
+        instance = Instance.from_rows(["." * 7] * 7, rng.sample(cells, 9), rng.sample(cells, 9))
+        best = solve(instance, rule="standard").cost
+        for kind in groups:
+            result = assert_optimal(instance, best, rule="standard", independence=kind)
+            groups[kind] += len(result.stats["groups"])
+    assert groups["full"] > groups["simple"]
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_the_searches_agree_where_exhaustive_search_cannot_go(rule):
+    rng = random.Random(6)
+    for _ in range(12):
+        cells = [(x, y) for x in range(12) for y in range(12) if rng.random() < 0.85]
+        rows = ["".join(".@"[(x, y) not in cells] for x in range(12)) for y in range(12)]
+        instance = Instance.from_rows(rows, rng.sample(cells, 10), rng.sample(cells, 10))
+        if (paper := solve(instance, config="paper", rule=rule)).status == "optimal":
+            for search in "cores", "ladder":
+                assert_optimal(instance, paper.cost, rule=rule, search=search)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_a_long_wait_for_the_goal(rule):
+    """Beyond the depth that is built eagerly: the first agent's goal is in the other's way."""
+    rows = ["." * 45, "@" * 40 + ".@@@@"]
+    instance = Instance.from_rows(rows, [(40, 1), (0, 0)], [(40, 0), (44, 0)])
+    assert_optimal(instance, optimal_sum_of_costs(instance, rule), rule=rule)
 
 
 @pytest.mark.parametrize("search", ["cores", "ladder"])

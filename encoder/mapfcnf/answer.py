@@ -47,7 +47,7 @@ def parse_output(text: str) -> SolverOutput:
     if len(verdicts) > 1:
         raise InputError(f"it says both {' and '.join(verdicts)}", line=max(verdicts.values()))
     literals = _literals(marked or bare)
-    closed = len(literals) > 0 and literals[-1] == 0
+    closed = len(literals) > 0 and int(literals[-1]) == 0
     model = literals[:-1] if closed else literals
     if not model.all():
         raise InputError("it holds several models, or clauses: a model has one 0, at its end")

@@ -39,7 +39,7 @@ def command(
     from mapfcnf.explain import annotated_text
     from mapfcnf.question import makespan_question, sum_of_costs_question
     from mapfcnf.solvability import why_unsolvable
-    from mapfsat.cli.output import require_destination
+    from mapfsat.cli.output import input_files, require_destination
     from mapfsat.formats import load
     from mapfsat.formula_files import variable_map_path, write_formula
     from mapfsat.options import make_options
@@ -52,8 +52,8 @@ def command(
     if objective is not None and (options.objective == "soc") != (makespan is None):
         raise InputError("--delta goes with the objective soc, and --makespan with makespan")
     problem = load(instance, map=map, agents=agents)
-    require_destination(output, [instance, map])
-    require_destination(variable_map_path(output), [instance, map])
+    for path in output, variable_map_path(output):
+        require_destination(path, input_files(instance, map, problem))
     distances = Distances(problem)
     if -1 in distances.shortest:  # then there is no SIC to count from
         print(f"unsolvable: {why_unsolvable(problem, options.rule)}", file=sys.stderr)

@@ -1,6 +1,5 @@
 """Handing a result to the user: summary, JSON, plan file or picture, and the exit code."""
 
-import os
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -37,7 +36,7 @@ class Delivery:
         path: Path | None,
         format: str | None,
         draw: bool,
-        inputs: Iterable[Path | None],
+        inputs: Iterable[Path],
     ) -> None:
         self.instance, self.as_json, self.path, self.draw = instance, as_json, path, draw
         wanted = (format or (path.suffix[1:] if path else "")).lower()
@@ -100,12 +99,17 @@ class Delivery:
             write_text(path, plan_text(self.format, self.instance, result))
 
 
-def require_destination(path: Path, inputs: Iterable[Path | None]) -> None:
+def input_files(path: Path, map: Path | None, instance: Instance) -> list[Path]:
+    """The instance's file and its map, named or found beside it."""
+    return [path, map or path.with_name(instance.map_name or path.name)]
+
+
+def require_destination(path: Path, inputs: Iterable[Path]) -> None:
     if path.is_dir():
         raise InputError("it is a folder; name a file", str(path))
     if not path.parent.is_dir():
         raise InputError(f"the folder {path.parent} does not exist", str(path))
-    if path.exists() and any(given and os.path.samefile(path, given) for given in inputs):
+    if path.exists() and any(given.exists() and path.samefile(given) for given in inputs):
         raise InputError("it is an input of this command; write to another file", str(path))
 
 

@@ -54,7 +54,7 @@ def command(
 ) -> None:
     """Find an optimal plan, and check it."""
     from mapfsat.api import solve_with
-    from mapfsat.cli.output import Delivery
+    from mapfsat.cli.output import Delivery, input_files
     from mapfsat.cli.progress import live_progress
     from mapfsat.formats import load
     from mapfsat.options import make_options
@@ -80,7 +80,7 @@ def command(
         proof=proof or None,
     )
     problem = load(instance, map=map, agents=agents)
-    delivery = Delivery(problem, json, output, format, show, inputs=[instance, map])
+    delivery = Delivery(problem, json, output, format, show, input_files(instance, map, problem))
     with live_progress() as update:
         result = solve_with(problem, options, started, update)
     delivery.finish(result)

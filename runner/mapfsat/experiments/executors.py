@@ -52,7 +52,7 @@ def _connect(address: str) -> Any:
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'mapfsat[cluster]'") from None
+        raise InputError("--scheduler needs Dask: install mapfsat's extra 'cluster'") from None
     try:
         return distributed.Client(address, timeout=CONNECT_SECONDS)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:

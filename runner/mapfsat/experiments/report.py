@@ -33,7 +33,7 @@ def write_report(folder: Path, output: Path) -> Path:
     if not records:
         raise InputError("no run has finished yet; start `mapfsat bench` again", str(folder))
     if find_spec("matplotlib") is None:
-        raise InputError("the report needs matplotlib: pip install 'mapfsat[plots]'")
+        raise InputError("the report needs matplotlib: install mapfsat's extra 'plots'")
     from mapfsat.experiments.plots import draw_plots
 
     output.mkdir(parents=True, exist_ok=True)
