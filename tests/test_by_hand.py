@@ -144,7 +144,8 @@ def test_the_workdir_holds_a_formula_whose_models_are_as_good(flags):
     assert decoded("work/formula.cnf", by_hand("work/formula.cnf", "cadical"))[key] == result[key]
 
 
-def test_one_formula_per_group():
+def test_one_formula_per_group_and_none_of_an_earlier_run():
+    solve_json(CORRIDOR, "--workdir", "work")
     result = solve_json(CROSSING, "-k", 3, "--independence", "full", "--workdir", "work")
     formulas = sorted(Path("work").glob("formula*.cnf"))
     assert len(formulas) == len(result["stats"]["groups"]) > 1

@@ -70,6 +70,34 @@ def test_a_changed_proof_fails_even_with_a_matching_hash():
     assert_rejected("dratify rejects it")
 
 
+def test_a_forged_proof_of_a_false_optimum():
+    """It deletes the reason for a literal, and adds the opposite as a RAT step."""
+    Path("i.json").write_text('{"grid": ["..."], "agents": [{"start": [0, 0], "goal": [2, 0]}]}')
+    proved("i.json")
+    paths, proof = [[[0, 0], [0, 0], [1, 0], [2, 0]]], b"d 4 1 0\n-1 0\n0\n"
+    edit_json("plan.json", paths=paths, sum_of_costs=3, makespan=3)
+    Path("w/unsat.drup").write_bytes(proof)
+    run_cli("encode", "i.json", "--delta", 0, "-o", "w/unsat.cnf")
+    digests = (hashlib.sha256(data).hexdigest() for data in (json.dumps(paths).encode(), proof))
+    edit_json(
+        "certificate.json",
+        cost=3,
+        depths=[0],
+        plan_sha256=next(digests),
+        proof_sha256=next(digests),
+    )
+    assert_rejected("dratify rejects it")
+
+
+@pytest.mark.parametrize("name", ["instance.json", "plan.json", "unsat.drup", "unsat.vars.json"])
+def test_a_new_proof_replaces_only_the_files_of_an_old_one(name):
+    proved()
+    proved(CORRIDOR)
+    Path("w", name).write_text("mine")
+    done = run_cli("solve", CORRIDOR, "--proof", "--workdir", "w")
+    assert (done.returncode, Path("w", name).read_text()) == (2, "mine")
+
+
 def test_a_costlier_plan_cannot_borrow_the_proof():
     paths = [path[:1] + path for path in proved()["paths"]]
     edit_json("plan.json", paths=paths, sum_of_costs=87, makespan=17)

@@ -130,7 +130,7 @@ def test_the_searches_agree_where_exhaustive_search_cannot_go(rule):
 
 @pytest.mark.parametrize("rule", RULES)
 def test_a_long_wait_for_the_goal(rule):
-    """Beyond the depth that is built eagerly: the first agent's goal is in the other's way."""
+    """The first agent's goal is in the other's way."""
     rows = ["." * 45, "@" * 40 + ".@@@@"]
     instance = Instance.from_rows(rows, [(40, 1), (0, 0)], [(40, 0), (44, 0)])
     assert_optimal(instance, optimal_sum_of_costs(instance, rule), rule=rule)

@@ -104,5 +104,7 @@ def _result(instance: Instance, options: Options, solver: Solver, progress: Prog
     cost = sum_of_costs if options.objective == "soc" else makespan
     if cost < lower_bound or (status == "optimal" and cost != lower_bound):
         raise SolverError(f"a plan of cost {cost} contradicts the lower bound {lower_bound}")
+    if cost == lower_bound and status in ("timeout", "memout") and options.workdir is None:
+        result = replace(result, status="optimal")  # say, one job's plan and another's bound
     stats["ratio"] = proved_ratio(cost, lower_bound)
     return replace(result, sum_of_costs=sum_of_costs, makespan=makespan, paths=paths)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -36,6 +37,9 @@ class Certificate:
     """
 
     format: int
+    plan_sha256: str
+    instance_sha256: str
+    proof_sha256: str | None  # None where the cost is the sum, or the longest, of the distances
     rule: Rule
     objective: Objective
     cost: int
@@ -43,8 +47,6 @@ class Certificate:
     cardinality: str
     depths: list[int]
     order: list[int]
-    plan_sha256: str
-    proof_sha256: str | None  # None where the cost is the sum, or the longest, of the distances
 
 
 def require_provable(options: Options, solver: Solver) -> None:
@@ -54,10 +56,26 @@ def require_provable(options: Options, solver: Solver) -> None:
         raise InputError("--proof goes with neither --suboptimality nor --independence")
     if solver.proof is None:
         raise InputError(f"the solver {solver.name!r} has no 'proof' command; use glucose")
-    require_ours(options.workdir / CERTIFICATE, b'"plan_sha256"')
-    for path in (options.workdir / name for name in (INSTANCE, PLAN, PROOF)):
-        if path.exists() and not (options.workdir / CERTIFICATE).exists():
-            raise not_ours(path)
+    _refuse_to_overwrite(options.workdir)
+
+
+def _refuse_to_overwrite(folder: Path) -> None:
+    """Only files that an earlier certificate vouches for may be replaced."""
+    digests: dict[str, tuple[str, Callable[[Path], str]]] = {
+        INSTANCE: ("instance_sha256", file_digest),
+        PLAN: ("plan_sha256", lambda path: plan_digest(json.loads(path.read_bytes())["paths"])),
+        PROOF: ("proof_sha256", file_digest),
+    }
+    require_ours(folder / CERTIFICATE, b'"plan_sha256"')
+    for name, (key, digest) in digests.items():
+        try:
+            ours = not (folder / name).exists() or (
+                json.loads((folder / CERTIFICATE).read_bytes())[key] == digest(folder / name)
+            )
+        except (OSError, LookupError, TypeError, ValueError):
+            ours = False
+        if not ours:
+            raise not_ours(folder / name)
 
 
 def cheaper_plan_formula(distances: Distances, claim: Certificate) -> Encoded:
@@ -78,6 +96,7 @@ def write_certificate(run: Run, bounds: Bounds) -> None:
     options, instance, file = run.options, bounds.distances.instance, run.workspace.result_file
     paths, agents = checked_paths(instance, bounds.plan, options.rule), instance.agent_count
     depths, order = bounds.witness or ([-1] * agents, list(range(agents)))
+    write_text(file(INSTANCE), write_instance(instance))
     claim = Certificate(
         format=CERTIFICATE_FORMAT,
         rule=options.rule,
@@ -88,6 +107,7 @@ def write_certificate(run: Run, bounds: Bounds) -> None:
         depths=depths,
         order=order,
         plan_sha256=plan_digest(paths),
+        instance_sha256=file_digest(file(INSTANCE)),
         proof_sha256=None,
     )
     if bounds.lower > bounds.trivial:
@@ -106,7 +126,6 @@ def write_certificate(run: Run, bounds: Bounds) -> None:
         "optimal", options.rule, options.objective, *plan_costs(paths), bounds.lower, paths
     )
     write_text(file(PLAN), write_plan(instance, result))
-    write_text(file(INSTANCE), write_instance(instance))
     write_text(file(CERTIFICATE), json.dumps(asdict(claim)) + "\n")
 
 

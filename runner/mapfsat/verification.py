@@ -31,6 +31,8 @@ def verify(folder: Path, expected: Instance | None) -> Iterator[str]:
             getattr(expected, a) == getattr(instance, a) for a in ("graph", "starts", "goals")
         )
         _require(same, folder / c.INSTANCE, "it is not the instance that you named")
+    changed = c.file_digest(folder / c.INSTANCE) != claim.instance_sha256
+    _require(not changed, folder / c.INSTANCE, "it was changed")
     objective = "sum of costs" if claim.objective == "soc" else "makespan"
     _check_plan(folder / c.PLAN, instance, claim)
     yield f"plan: valid under the rule {claim.rule}, with {objective} {claim.cost}"
@@ -70,7 +72,8 @@ def _check_proof(path: Path, cnf: bytes, claim: c.Certificate) -> int:
     proof = read_bytes(path, MAX_FORMULA_BYTES).decode(errors="replace")
     _require(c.file_digest(path) == claim.proof_sha256, path, "it was changed")
     try:
-        verdict = dratify.check_proof(dratify.parse_dimacs(cnf.decode()), proof)
+        # DRUP only: with RAT steps allowed, dratify accepts a forgery that deletes a reason clause.
+        verdict = dratify.check_proof(dratify.parse_dimacs(cnf.decode()), proof, check_rat=False)
     except ValueError as error:
         raise VerificationError(f"{path}: dratify cannot read it: {error}") from None
     _require(verdict.ok, path, f"dratify rejects it: {verdict.reason}")

@@ -8,14 +8,15 @@ import shlex
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from mapfcnf.dimacs import SIGNATURE
 from mapfcnf.errors import InputError
 
-_RESULT_NAME = re.compile(r"(formula(-group\d+)?|unsat)\.cnf")
+_FORMULA = re.compile(r"formula(-group\d+)?\.(cnf|vars\.json)")
+_UNSAT = re.compile(r"unsat\.(cnf|vars\.json|drup)")
 
 
 @dataclass
@@ -53,13 +54,18 @@ class Workspace:
 
     def publish(self) -> None:
         """Give the results their plain names, under a lock so that two runs never mix."""
-        lock = os.open(self.folder, os.O_RDONLY)
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            for path in sorted(self.folder.glob(f"{self.prefix}result-*")):
-                path.replace(self.folder / path.name.removeprefix(f"{self.prefix}result-"))
-        finally:
-            os.close(lock)
+        with _locked(self.folder):
+            _refuse_to_overwrite(self.folder)
+            mark = f"{self.prefix}result-"
+            results = {path.name.removeprefix(mark): path for path in self.folder.glob(f"{mark}*")}
+            for name in os.listdir(self.folder):  # those of an earlier run would look current
+                superseded = _FORMULA.fullmatch(name) or (
+                    _UNSAT.fullmatch(name) and "certificate.json" in results
+                )
+                if superseded and name not in results:
+                    (self.folder / name).unlink()
+            for name, path in sorted(results.items()):
+                path.replace(self.folder / name)
 
     def clean_up(self) -> None:
         if self.kept:
@@ -76,7 +82,8 @@ def open_workspace(workdir: Path | None) -> Iterator[Workspace]:
     else:
         try:
             workdir.mkdir(parents=True, exist_ok=True)
-            _refuse_to_overwrite(workdir)
+            with _locked(workdir):
+                _refuse_to_overwrite(workdir)
             workspace = Workspace(workdir.absolute(), _claim_prefix(workdir), True)
         except OSError as error:
             raise InputError(f"cannot work in it: {error.strerror}", str(workdir)) from None
@@ -84,6 +91,17 @@ def open_workspace(workdir: Path | None) -> Iterator[Workspace]:
         yield workspace
     finally:
         workspace.clean_up()
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    lock = os.open(folder, os.O_RDONLY)
+    try:
+        with suppress(OSError):  # some network file systems have no locks
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(lock)
 
 
 def _claim_prefix(folder: Path) -> str:
@@ -99,11 +117,11 @@ def _claim_prefix(folder: Path) -> str:
 
 def _refuse_to_overwrite(folder: Path) -> None:
     """An earlier run's results are replaced. A file of the user's with the same name is not."""
-    for path in folder.glob("*.cnf"):
-        if _RESULT_NAME.fullmatch(path.name):
-            require_ours(path, f"c {SIGNATURE}".encode())
-            require_ours(path.with_suffix(".vars.json"), b'"formula_sha256"')
-    require_ours(folder / "formula.vars.json", b'"formula_sha256"')
+    for path in folder.iterdir():
+        if _FORMULA.fullmatch(path.name) or (
+            _UNSAT.fullmatch(path.name) and path.suffix != ".drup"
+        ):
+            require_ours(path, SIGNATURE.encode() if path.suffix == ".cnf" else b'"formula_sha256"')
 
 
 def require_ours(path: Path, mark: bytes) -> None:

@@ -20,7 +20,7 @@ _MOST_STEPS_PRINTED = 400
 _OBJECTIVES = {"soc": "sum of costs", "makespan": "makespan"}
 _STOPS = {
     "timeout": "the time limit was reached",
-    "memout": "the memory limit was reached",
+    "memout": "the limit on memory or size was reached",
     "interrupted": "stopped on request",
     "unsat": "the solver says that the formula has no model",
 }
@@ -119,7 +119,7 @@ def summary(result: Result) -> str:
     if result.status in ("optimal", "bounded"):
         lines = [f"{result.status}: {costs} (plan checked)"]
     else:
-        lines = [f"{result.status}: {result.reason or stats.get('limit') or _STOPS[result.status]}"]
+        lines = [f"{result.status}: {result.reason or _STOPS[result.status]}"]
         if result.paths is not None:
             lines.append(f"  best plan so far: {costs} (plan checked)")
     if result.status != "optimal" and result.lower_bound is not None:
@@ -130,6 +130,8 @@ def summary(result: Result) -> str:
         )
         lines.append(f"  proved: {objective} is at least {result.lower_bound}{ratio}")
     lines.append(f"  {stats['agents']} agents, rule {result.rule}, objective {objective}")
+    if "limit" in stats:
+        lines.append(f"  {stats['limit']}")
     if "groups" in stats:
         largest = max(map(len, stats["groups"]), default=0)
         lines.append(

@@ -39,17 +39,17 @@ class Progress:
 
 def supervise(jobs: Sequence[Job], progress: Progress, show: Callable[[Progress], None]) -> None:
     """Run the jobs until one finishes or a limit falls. No process of theirs outlives the call."""
-    with ExitStack() as stack:
-        try:
+    try:
+        with ExitStack() as stack:
             workers = []
             for job in jobs:
                 workers.append(Worker(job))
                 stack.callback(workers[-1].stop)
             _watch(workers, progress, show)
-        except KeyboardInterrupt:
-            progress.status = "interrupted"
-        if progress.solving_since is not None:
-            progress.stats["solve_seconds"] += time.monotonic() - progress.solving_since
+    except KeyboardInterrupt:
+        progress.status = progress.status or "interrupted"
+    if progress.solving_since is not None:
+        progress.stats["solve_seconds"] += time.monotonic() - progress.solving_since
 
 
 def _watch(workers: list[Worker], progress: Progress, show: Callable[[Progress], None]) -> None:

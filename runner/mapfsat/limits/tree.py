@@ -57,9 +57,9 @@ def kill_descendants(pid: int) -> None:
 
 def kill_tree(pid: int) -> None:
     """End the leader of a session, with its group and any descendant that has left the group."""
-    with suppress(ProcessLookupError, PermissionError):
-        os.killpg(pid, signal.SIGSTOP)
-    kill_descendants(pid)
-    for kill in os.killpg, os.kill:
-        with suppress(ProcessLookupError, PermissionError):
-            kill(pid, signal.SIGKILL)
+    try:
+        kill_descendants(pid)
+    finally:  # even if a second Ctrl-C lands in the sweep
+        for kill in os.killpg, os.kill:
+            with suppress(ProcessLookupError, PermissionError):
+                kill(pid, signal.SIGKILL)

@@ -1,5 +1,6 @@
 """The searches. Each narrows the gap between a proved lower bound and the best plan."""
 
+from mapfcnf.bounds import TooLargeError
 from mapfcnf.distances import Distances
 from mapfcnf.encode import encode
 from mapfcnf.instance import Instance
@@ -32,7 +33,14 @@ def search(instance: Instance, run: Run) -> Status:
     if options.objective == "makespan":
         bounds.offer(tidied(distances, options.rule, bounds.plan))
     if run.workspace.kept:
-        _leave_formulas(run, bounds, groups)
+        try:
+            _leave_formulas(run, bounds, groups)
+        except TooLargeError as error:  # the plan stands without them
+            run.stats["limit"] = f"no formula.cnf was left: {error}"
+    if options.proof:
+        from mapfsat.certificate import write_certificate
+
+        write_certificate(run, bounds)
     return "optimal" if bounds.cost == bounds.lower else "bounded"
 
 
@@ -57,7 +65,3 @@ def _leave_formulas(run: Run, bounds: Bounds, groups: list[list[int]]) -> None:
                 distances, question, options.encoding, options.rule, options.cardinality
             )
             write_formula(run.workspace.result_file(name), encoded)
-    if options.proof:
-        from mapfsat.certificate import write_certificate
-
-        write_certificate(run, bounds)

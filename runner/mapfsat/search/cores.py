@@ -10,9 +10,12 @@ from mapfsat.search.improve import Improver
 from mapfsat.search.softs import Group, Objective, Soft
 from mapfsat.solvers.incremental import Answer, Incremental, incremental_solver
 
-_SLICE = 500  # conflicts after which a question counts as hard
-_SHRINK_BUDGET = 50  # conflicts spent on dropping one literal from a core
-_EAGER_DEPTH = 16  # beyond this, layers are built only when the router fails
+# In conflicts. A question that outlasts the first slice is hard; each next slice is longer.
+_FIRST_SLICE, _LONGEST_SLICE = 500, 16_000
+_NEARBY_BUDGET, _SHRINK_BUDGET = 100, 50
+_MOST_UNKNOWNS = 8  # tries that run out of budget before a core is taken as it is
+_LARGE_GROUP = 12  # above this many agents, cores are first looked for near the newest links
+_WIDE_DIAGRAM = 200  # vertices; the solver refutes crossings of smaller ones by itself
 
 
 def cores(run: Run, bounds: Bounds) -> None:
@@ -29,13 +32,14 @@ class CoreSearch:
         self.bounds, self.draft, self.solver = bounds, draft, solver
         self.objective = Objective(draft.layers)
         self.groups: dict[int, Group] = {}  # by agent; only those in the formula
+        self.nearby: set[int] = set()  # the agents around the newest links
 
     def run(self, improver: Improver) -> None:
-        group = self._next_group()
+        group, budget = self._next_group(), _FIRST_SLICE
         while group and not self.bounds.closed:
-            answer = self._ask(group.softs.values(), _SLICE)
+            answer = self._nearby_core(group) or self._ask(group.softs.values(), budget)
             if answer.verdict == "unknown":
-                self.draft.add_mutexes(group.agents)
+                self._add_mutexes(group)
             elif answer.verdict == "unsat":
                 self._pay_for(group, self._shrink(group, answer.literals))
             elif group.waiting:
@@ -43,9 +47,26 @@ class CoreSearch:
             else:
                 self.draft.adopt(group.agents, answer.literals)
                 group = self._next_group()
+            budget = (
+                min(4 * budget, _LONGEST_SLICE) if answer.verdict == "unknown" else _FIRST_SLICE
+            )
             improver.take_turn()
         if group is None:
             self.bounds.offer(self.draft.traffic.routes)
+
+    def _nearby_core(self, group: Group) -> Answer | None:
+        """A core among few literals is smaller than one shrunk from many, and cheaper to find."""
+        softs = [soft for soft in group.softs.values() if not self.nearby.isdisjoint(soft.parts)]
+        if len(group.agents) > _LARGE_GROUP and 0 < len(softs) < len(group.softs):
+            answer = self._ask(softs, _NEARBY_BUDGET, model=False)
+            if answer.verdict == "unsat":
+                return answer
+        self.nearby.clear()
+        return None
+
+    def _add_mutexes(self, group: Group) -> None:
+        vertices = self.draft.layers.diagrams.vertices
+        self.draft.add_mutexes([a for a in group.agents if len(vertices[a]) >= _WIDE_DIAGRAM])
 
     def _ask(self, softs: Iterable[Soft], budget: int, model: bool = True) -> Answer:
         softs = list(softs)
@@ -56,18 +77,20 @@ class CoreSearch:
         """Drop each literal, widest first, without which the rest is still soon found UNSAT."""
         needed: list[Soft] = []
         untried = sorted(map(group.softs.__getitem__, failed.tolist()), key=lambda s: len(s.parts))
-        while untried:
+        unknowns = 0
+        while untried and unknowns < _MOST_UNKNOWNS:
             candidate = untried.pop()
             rest = needed + untried
             if sum(len(soft.parts) for soft in rest) > 1:  # one agent alone is never stuck
                 answer = self._ask(rest, _SHRINK_BUDGET, model=False)
+                unknowns += answer.verdict == "unknown"
                 if answer.verdict == "unsat":
                     core = set(answer.literals.tolist())
                     needed = [soft for soft in needed if soft.literal in core]
                     untried = [soft for soft in untried if soft.literal in core]
                     continue
             needed.append(candidate)
-        return needed
+        return needed + untried
 
     def _pay_for(self, group: Group, core: list[Soft]) -> None:
         self.objective.relax(group, core)
@@ -77,7 +100,7 @@ class CoreSearch:
             self.objective.restate_by_rank(group)
         for soft in group.softs.values():
             for agent, delay in soft.delays.items():
-                self.draft.deepen(agent, delay if group.by_rank else min(delay, _EAGER_DEPTH))
+                self.draft.deepen(agent, delay)
         if group.by_rank:
             self.draft.look_ahead(group.agents)
 
@@ -91,22 +114,20 @@ class CoreSearch:
         draft = self.draft
         while collisions := draft.collisions():
             pair = min(collisions, key=self._merged_size)
-            if not any(draft.reroute(agent, draft.granted[agent]) for agent in self._movers(pair)):
+            # Within a group a link is cheaper than a search for another route.
+            if self._together(*pair) or not any(draft.reroute(a, draft.granted[a]) for a in pair):
                 group = self._merge(pair)
                 for a, b in collisions:
-                    if self.groups.get(a) is self.groups.get(b) is group:
+                    if self.groups.get(a) is group and self._together(a, b):
                         draft.link(a, b)
-                        for agent in sorted(draft.escaped & {a, b}):
-                            draft.deepen(agent, draft.granted[agent])
+                        self.nearby |= draft.layers.partners[a] | draft.layers.partners[b]
                 for agent in group.agents:
                     self.solver.prefer(agent, draft.literals(agent))
                 return group
         return None
 
-    def _movers(self, pair: tuple[int, int]) -> list[int]:
-        """Within a group a link is cheaper than a search, unless it would need new layers."""
-        a, b = (self.groups.get(agent, agent) for agent in pair)
-        return [agent for agent in pair if a is not b or agent in self.draft.escaped]
+    def _together(self, a: int, b: int) -> bool:
+        return a in self.groups and self.groups[a] is self.groups.get(b)
 
     def _merged_size(self, pair: tuple[int, int]) -> int:
         groups = {self.groups.get(agent, agent) for agent in pair}

@@ -5,7 +5,7 @@ agent within the delay that it has been granted. Only if that fails does the for
 """
 
 import random
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -44,13 +44,13 @@ class Draft:
         clashing = ((a, mask) for a, mask in enumerate(self.clashes) if mask)
         return [(b, a) for a, mask in clashing for b in members(mask) if b < a]
 
-    def adopt(self, agents: Iterable[int], true: Ints, counted: bool = False) -> None:
-        """Take the agents' routes from a model. With `counted`, an escape pays one step only."""
+    def adopt(self, agents: Iterable[int], true: Ints) -> None:
+        """Take the agents' routes from a model. An escape pays for one step beyond the layers."""
         layers, traffic, holds = self.layers, self.traffic, set(true.tolist())
         unrouted = []
         for agent in agents:
             delay, depth = paid_delay(layers.delays[agent], holds), layers.diagrams.depth[agent]
-            self.granted[agent] = min(delay, depth + 1) if counted else delay
+            self.granted[agent] = min(delay, depth + 1)
             if delay > depth:
                 self.escaped.add(agent)
                 if traffic.delay(agent) > self.granted[agent]:
@@ -70,10 +70,10 @@ class Draft:
             return False
         patience = _PATIENCE + len(traffic.routes[agent])
         route = traffic.route(agent, delay, before.bit_count() - 1, patience, _STALL)
+        now = before if route is None else traffic.colliders(agent, route)
         # A new collision that the formula already forbids would leave it nothing to learn.
-        if route is None or not self.layers.partners[agent].isdisjoint(
-            members(traffic.colliders(agent, route) & ~before)
-        ):
+        forbidden = not self.layers.partners[agent].isdisjoint(members(now & ~before))
+        if route is None or forbidden or now.bit_count() >= before.bit_count():
             self._stuck.add((agent, before, delay))
             return False
         self._place(agent, route)
@@ -96,12 +96,12 @@ class Draft:
             for agent in agents:
                 self.layers.look_ahead(agent)
 
-    def add_mutexes(self, agents: Iterable[int]) -> None:
+    def add_mutexes(self, agents: Sequence[int]) -> None:
         """For each linked pair among these agents whose layers have grown since the last time."""
         layers, depth = self.layers, self.layers.diagrams.depth
         with self.run.timed("encode"):
             for a in agents:
-                for b in sorted(layers.partners[a]):
+                for b in sorted(layers.partners[a].intersection(agents)):
                     if a < b and self._mutexed.get((a, b)) != (depth[a], depth[b]):
                         self._mutexed[a, b] = depth[a], depth[b]
                         add_mutexes(layers, a, b)

@@ -66,7 +66,7 @@ def _climb_lazily(
         if true is None:
             bounds.raise_to(rung.bound_if_no)
         else:
-            draft.adopt(draft.agents, true, counted=True)
+            draft.adopt(draft.agents, true)
         must_grow = true is not None
         improver.take_turn()
     bounds.witness = list(draft.layers.diagrams.depth), counting_order(draft.layers)
