@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 
 import mapfsat
+from mapfcnf.answer import parse_output, true_variables
+from mapfcnf.formula import listed
 from mapfsat.solvers.process import filled
 from support import installed_solver, run_cli, solve_json
 
@@ -84,6 +86,7 @@ def test_every_shape_of_solver_output(literals):
         f"s SATISFIABLE\nv {model}",
         f"SAT\n{model} 0\n",
         f"{model} 0",
+        " ".join(word for word in [*literals, "0"] if word[0] != "-"),
         f"\ufeff\r\ns satisfiable\r\nv\t{model} 0\r\n\r\n",
     ]
     for text in shapes:
@@ -125,14 +128,16 @@ def test_a_formula_beside_the_map_of_another():
     assert "x.vars.json: it is the variable map of another formula" in done.stderr
 
 
-def test_a_formula_with_no_clauses_and_unused_variables():
+def test_a_formula_with_no_clauses():
     Path("none.json").write_text('{"grid": ["..."], "agents": []}')
     cnf = encoded("none.cnf", "--delta", 0, instance="none.json")
     assert "p cnf 0 0" in Path(cnf).read_text()
     assert decoded(cnf, by_hand(cnf))["paths"] == []
-    Path("one.json").write_text('{"grid": ["."], "agents": [{"start": [0, 0], "goal": [0, 0]}]}')
-    Path("model").write_text("v 1 -2 3 -4 0")
-    assert decoded(encoded("one.cnf", "--delta", 1, instance="one.json"), "model")["makespan"] == 0
+
+
+def test_a_model_may_omit_a_variable_that_is_in_no_clause():
+    for text in "v 1 -3", "v 1 -3 0":
+        assert true_variables(parse_output(text), 4, [listed([[1, 3], [-3]])]).tolist() == [1]
 
 
 @pytest.mark.parametrize(

@@ -12,9 +12,9 @@ import tomllib
 from pathlib import Path
 
 import pytest
-from support import ROOT
 
 from mapfsat.options import make_options
+from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

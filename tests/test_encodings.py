@@ -106,7 +106,7 @@ def test_every_plan_satisfies_every_partly_built_formula_and_its_implied_clauses
 def test_pair_clauses_agree_with_exhaustive_search(rule):
     """c(a, i) or c(b, j) claims that the delays add up to at least the smaller of i and j."""
     rng, claims = random.Random(3), 0
-    for _ in range(300):
+    for _ in range(600):
         instance = random_instance(rng, most_vertices=16, most_agents=2)
         if instance.agent_count < 2 or (best := optimum(instance, rule, "soc")) is None:
             continue

@@ -55,8 +55,8 @@ def test_variables_clauses_and_agents_on_the_command_line():
     assert done.stdout.splitlines()[:5] == [
         "variable 1: agent 0 is at (2,0) at step 2",
         "variable 2: agent 0 is at (1,0) at step 1",
-        "clause 1 (delay): -16 15 0",
-        "  if agent 0 is delayed by at least 2, then agent 0 is delayed by at least 1",
+        "clause 1 (support): -1 2 0",
+        "  if agent 0 is at (2,0) at step 2, then agent 0 is at (1,0) at step 1",
         "agent 1 goes from (2,0) to (0,0)",
     ]
     for flags in ["--variable", 9999], ["--clauses", "9-3"], ["--agent", 2], ["--variable", "x"]:

@@ -116,7 +116,9 @@ def test_a_burst_of_allocation_meets_the_rlimit():
 
 
 @pytest.mark.parametrize(
-    ("grid", "reason"), [(".@.", "agent 0"), ("...", "agent 1")], ids=["unreachable", "swap"]
+    ("grid", "reason"),
+    [(".@.", "agent 0"), ("...", "too few to pass")],
+    ids=["unreachable", "swap"],
 )
 def test_the_unsolvable_starts_no_solver(grid, reason):
     agents = [{"start": [0, 0], "goal": [2, 0]}, {"start": [2, 0], "goal": [0, 0]}]

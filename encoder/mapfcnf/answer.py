@@ -65,6 +65,9 @@ def true_variables(output: SolverOutput, variables: int, blocks: Iterable[Ints])
     holds[model] = True
     if holds[-model].any():
         raise SolverError("the model sets a variable both true and false")
+    given = holds[1 : variables + 1] | holds[:variables:-1]
+    if output.closed:  # what a whole model leaves out is false
+        holds[:variables:-1] |= ~given
     for literals in filter(len, blocks):
         if not len(model):
             raise SolverError("the solver says SAT but gives no model (Glucose needs -model)")

@@ -23,7 +23,9 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
             from rich.console import Console
             from rich.live import Live
 
-            live = Live(console=Console(stderr=True), auto_refresh=False, transient=True)
+            live = Live(
+                console=Console(stderr=True, highlight=False), auto_refresh=False, transient=True
+            )
             return stack.enter_context(live)
 
         def update(progress: Progress) -> None:
