@@ -16,7 +16,7 @@ from mapfcnf.dimacs import SIGNATURE
 from mapfcnf.errors import InputError
 
 _FORMULA = re.compile(r"formula(-group\d+)?\.(cnf|vars\.json)")
-_UNSAT = re.compile(r"unsat\.(cnf|vars\.json|drup)")
+_UNSAT = ("unsat.cnf", "unsat.vars.json")
 
 
 @dataclass
@@ -59,10 +59,8 @@ class Workspace:
             mark = f"{self.prefix}result-"
             results = {path.name.removeprefix(mark): path for path in self.folder.glob(f"{mark}*")}
             for name in os.listdir(self.folder):  # those of an earlier run would look current
-                superseded = _FORMULA.fullmatch(name) or (
-                    _UNSAT.fullmatch(name) and "certificate.json" in results
-                )
-                if superseded and name not in results:
+                of_proof = name in (*_UNSAT, "unsat.drup") and "certificate.json" in results
+                if name not in results and (of_proof or _FORMULA.fullmatch(name)):
                     (self.folder / name).unlink()
             for name, path in sorted(results.items()):
                 path.replace(self.folder / name)
@@ -118,9 +116,7 @@ def _claim_prefix(folder: Path) -> str:
 def _refuse_to_overwrite(folder: Path) -> None:
     """An earlier run's results are replaced. A file of the user's with the same name is not."""
     for path in folder.iterdir():
-        if _FORMULA.fullmatch(path.name) or (
-            _UNSAT.fullmatch(path.name) and path.suffix != ".drup"
-        ):
+        if _FORMULA.fullmatch(path.name) or path.name in _UNSAT:
             require_ours(path, SIGNATURE.encode() if path.suffix == ".cnf" else b'"formula_sha256"')
 
 

@@ -23,9 +23,8 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
             from rich.console import Console
             from rich.live import Live
 
-            live = Live(
-                console=Console(stderr=True, highlight=False), auto_refresh=False, transient=True
-            )
+            console = Console(stderr=True, highlight=False)
+            live = Live(console=console, auto_refresh=False, transient=True)
             return stack.enter_context(live)
 
         def update(progress: Progress) -> None:

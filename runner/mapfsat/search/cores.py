@@ -38,7 +38,7 @@ class CoreSearch:
         group, budget = self._next_group(), _FIRST_SLICE
         while group and not self.bounds.closed:
             answer = self._nearby_core(group) or self._ask(group.softs.values(), budget)
-            if answer.verdict == "unknown":
+            if hard := answer.verdict == "unknown":
                 self._add_mutexes(group)
             elif answer.verdict == "unsat":
                 self._pay_for(group, self._shrink(group, answer.literals))
@@ -47,9 +47,7 @@ class CoreSearch:
             else:
                 self.draft.adopt(group.agents, answer.literals)
                 group = self._next_group()
-            budget = (
-                min(4 * budget, _LONGEST_SLICE) if answer.verdict == "unknown" else _FIRST_SLICE
-            )
+            budget = min(4 * budget, _LONGEST_SLICE) if hard else _FIRST_SLICE
             improver.take_turn()
         if group is None:
             self.bounds.offer(self.draft.traffic.routes)

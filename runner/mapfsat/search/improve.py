@@ -29,7 +29,6 @@ class Improver:
         self.random = random.Random(run.variant)
         self.traffic = Traffic(self.distances, run.options.rule)
         self._steps = self._improve()
-        self._cost: int | None = None
         self._began = run.work
         if run.options.suboptimality == 1:  # only a fallback: easy instances never start it
             self._share, self._head_start = 0.05, -5_000
@@ -42,17 +41,17 @@ class Improver:
             self.traffic.expansions += 10
             next(self._steps)
 
+    @property
+    def _cost(self) -> int:
+        """Of our own plan, once there is one: a plan from the search ends the search."""
+        return self.bounds.cost or 0
+
     def _improve(self) -> Iterator[None]:
         yield from self._first_plan()
         while True:
-            if self._cost is None or (self.bounds.cost or 0) < self._cost:
-                for agent, route in enumerate(self.bounds.plan):
-                    self.traffic.place(agent, route)
-                self._cost = self.bounds.cost
             if self._replan(self._group()):
                 cost = self.bounds.combine([len(route) - 1 for route in self.traffic.routes])
-                if self._cost is None or cost < self._cost:
-                    self._cost = cost
+                if cost < self._cost:
                     self.bounds.offer(self.traffic.routes)
             yield
 
@@ -60,10 +59,7 @@ class Improver:
         """Prioritised planning. An agent with no route pushes those in its way off the map."""
         traffic, shortest = self.traffic, self.distances.shortest
         queue = sorted(self.agents, key=lambda agent: -shortest[agent])
-        while self.bounds.cost is None:
-            if not queue:
-                self.bounds.offer(traffic.routes)
-                return
+        while queue:
             agent = queue.pop()
             latest = max(map(len, traffic.routes)) + 2
             route = traffic.route(agent, latest, NEVER, _PATIENCE, _STALL)
@@ -74,13 +70,14 @@ class Improver:
                 queue.insert(self.random.randint(0, len(queue)), other)
             traffic.place(agent, route)
             yield
+        self.bounds.offer(traffic.routes)
 
     def _group(self) -> list[int]:
         """A delayed agent, and some of those that stand in its way, and in theirs."""
         traffic = self.traffic
         weights = [traffic.delay(agent) + 0.01 for agent in self.agents]
         if self.bounds.objective == "makespan":
-            weights = [(len(route) > (self._cost or 0)) + 0.001 for route in traffic.routes]
+            weights = [(len(route) > self._cost) + 0.001 for route in traffic.routes]
         group = self.random.choices(self.agents, weights)
         size = self.random.randint(2, _LARGEST_GROUP)
         for agent in group:
@@ -114,7 +111,7 @@ class Improver:
         for agent in group:
             delay = spare
             if self.bounds.objective == "makespan":
-                delay = (self._cost or 0) - shortest[agent]
+                delay = self._cost - shortest[agent]
             route = traffic.route(agent, delay, 0, _PATIENCE)
             if route is None:
                 for member, old in zip(group, before, strict=True):

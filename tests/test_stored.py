@@ -1,0 +1,49 @@
+"""Files that released versions wrote still open, whole. They are never regenerated."""
+
+import json
+import shutil
+
+import pytest
+from support import ROOT, run_cli
+
+from mapfsat.experiments.store import read_results
+from mapfsat.options import make_options
+
+STORED = ROOT / "tests/stored/1"
+
+
+@pytest.mark.parametrize("encoding", ["layers", "mdd"])
+def test_formula_and_variable_map(encoding):
+    done = run_cli("decode", STORED / f"{encoding}.cnf", STORED / f"{encoding}.model", "--json")
+    assert json.loads(done.stdout)["sum_of_costs"] == 7
+    assert "2 agents on 4 vertices" in run_cli("explain", STORED / f"{encoding}.cnf").stdout
+
+
+def test_instance_and_plan():
+    done = run_cli("validate", STORED / "proof/instance.json", STORED / "proof/plan.json")
+    assert "valid under the rule 'standard': sum of costs 7" in done.stdout
+
+
+def test_certificate():
+    pytest.importorskip("dratify")
+    assert "verified: sum of costs 7" in run_cli("verify", STORED / "proof").stdout
+
+
+def test_config():
+    options = make_options(STORED / "config.toml")
+    assert (options.objective, options.suboptimality, options.time_limit) == ("makespan", 1.5, 30)
+    assert options.solvers[options.solver].command == ("picosat", "{cnf}")
+
+
+def test_experiment_and_results(tmp_path):
+    (old,) = read_results(STORED / "results").records
+    assert run_cli("bench", STORED / "experiment.toml", "-o", tmp_path).returncode == 0
+    (new,) = read_results(tmp_path).records
+    assert (old.status, old.cost, old.digest) == ("optimal", new.cost, new.digest)
+
+
+def test_a_newer_variable_map_is_refused_by_name(tmp_path):
+    shutil.copy(STORED / "layers.cnf", tmp_path)
+    (tmp_path / "layers.vars.json").write_text('{"format": 2}')
+    done = run_cli("explain", tmp_path / "layers.cnf")
+    assert (done.returncode, "needs a newer mapfsat" in done.stderr) == (2, True)
