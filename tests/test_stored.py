@@ -4,10 +4,10 @@ import json
 import shutil
 
 import pytest
-from support import ROOT, run_cli
 
 from mapfsat.experiments.store import read_results
 from mapfsat.options import make_options
+from support import ROOT, run_cli
 
 STORED = ROOT / "tests/stored/1"
 

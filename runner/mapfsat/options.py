@@ -113,8 +113,10 @@ def _config_path(config: str | os.PathLike[str]) -> Path:
 
 def _read_config(path: Path) -> dict[str, Any]:
     file = read_toml(path)
-    if file.data.get("format", CONFIG_FORMAT) != CONFIG_FORMAT:
-        raise file.error(f"format {file.data['format']!r} needs a newer mapfsat", "format")
+    if (version := file.data.get("format", CONFIG_FORMAT)) != CONFIG_FORMAT:
+        newer = isinstance(version, int) and version > CONFIG_FORMAT
+        problem = "needs a newer mapfsat" if newer else f"must be the number {CONFIG_FORMAT}"
+        raise file.error(f"format {version!r} {problem}", "format")
     file.require_keys(file.data, ["format", "solvers", *_NAMES])
     values: dict[str, Any] = {"solvers": read_profiles(file)}
     for name in _NAMES:
