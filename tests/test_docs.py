@@ -106,7 +106,9 @@ def test_make_targets(examples):
             "setup",
             *arguments,
         ]
-        return subprocess.check_output(command, text=True, env=os.environ | {"MAKEFLAGS": ""})
+        return subprocess.check_output(
+            command, text=True, env=os.environ | {"MAKEFLAGS": "", "ARGS": ""}
+        )
 
     (examples / ".venv").symlink_to(ROOT / ".venv")
     (examples / "Makefile").symlink_to(ROOT / "Makefile")

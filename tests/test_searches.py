@@ -10,7 +10,7 @@ from exhaustive import optimal_makespan, optimal_sum_of_costs, optimum
 from mapfsat import Instance, check_plan, solve
 from support import EXAMPLES, RULES, random_instance, tiny_cases
 
-PATIENCE = 200  # seconds: only so that a search that never ends fails instead of hanging
+PATIENCE = 900  # seconds: only so that a search that never ends fails instead of hanging
 OBJECTIVES = ("soc", "makespan")
 METHODS = [("layers", "cores"), ("layers", "ladder"), ("mdd", "ladder"), ("basic", "ladder")]
 

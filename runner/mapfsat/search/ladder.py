@@ -112,7 +112,8 @@ def _grow(draft: Draft, question: Question) -> None:
         draft.link(*pair)
     if draft.run.options.proof:  # a proof may lean on no clause that it does not derive
         return
-    if question.objective == "makespan":
+    jammed = (question.total or 0) > sum(draft.layers.distances.shortest)
+    if question.objective == "makespan" or jammed:
         draft.look_ahead(draft.agents)
     else:
         draft.add_mutexes(draft.agents)
