@@ -1,10 +1,7 @@
-"""What the tests of experiments share: experiment files, scripted contenders, and waiting."""
+"""What the tests of experiments share: experiment files, scripted contenders, and results."""
 
 import json
 import sys
-import time
-
-import psutil
 
 from support import EXAMPLES, run_cli
 
@@ -37,18 +34,3 @@ def stored(folder):
     path = folder / "out" / "results.jsonl"
     lines = path.read_text().split("\n")[:-1] if path.exists() else []
     return [json.loads(line) for line in lines]
-
-
-def wait_for(condition, seconds=60):
-    deadline = time.monotonic() + seconds
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.02)
-    return value
-
-
-def gone(pid):
-    try:
-        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True

@@ -8,8 +8,8 @@ import sys
 import psutil
 import pytest
 
-from benching import gone, script, stored, wait_for, write_experiment
-from support import EXAMPLES, command_line
+from benching import script, stored, write_experiment
+from support import EXAMPLES, command_line, gone, wait_for
 
 pytest.importorskip("distributed")
 

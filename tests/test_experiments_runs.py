@@ -8,8 +8,8 @@ import subprocess
 import pytest
 
 import mapfsat
-from benching import CORRIDOR, bench, gone, grids, script, stored, wait_for, write_experiment
-from support import EXAMPLES, command_line, run_cli
+from benching import CORRIDOR, bench, grids, script, stored, write_experiment
+from support import EXAMPLES, command_line, gone, run_cli, wait_for
 
 # Ignores SIGTERM, and leaves behind an orphan in another session. Both write their ids.
 STUBBORN = """
@@ -55,6 +55,11 @@ def test_a_crash_is_never_solved(tmp_path):
     assert list(by_contender(tmp_path).values()) == ["error"] * 3
     assert "exit code 1: broken" in done.stderr
     assert "signal 9" in done.stderr
+
+
+def test_a_formula_beyond_the_size_limit_is_a_memout(tmp_path):
+    done = bench(tmp_path, 'run = ["basic-sat"]', '[[instances]]\nsize = "48x48"\nagents = 90')
+    assert (done.returncode, by_contender(tmp_path)) == (0, {"basic-sat": "memout"})
 
 
 def test_limits_cover_the_whole_process_tree(tmp_path):

@@ -7,15 +7,13 @@ import resource
 import signal
 import subprocess
 import threading
-import time
 from contextlib import suppress
 from pathlib import Path
 
-import psutil
 import pytest
 
 import mapfsat
-from support import command_line, run_cli, script, solve_json
+from support import command_line, gone, run_cli, script, solve_json, wait_for
 
 pytestmark = pytest.mark.usefixtures("examples")
 CROSSING, CORRIDOR = "examples/crossing.scen", "examples/corridor.scen"
@@ -29,19 +27,8 @@ echo $$ $child $(cat escaped) > pids.part; mv pids.part pids
 wait"""
 
 
-def wait_until(condition, seconds=GRACE):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
 def all_ended():
-    for pid in Path("pids").read_text().split():
-        with suppress(psutil.NoSuchProcess):
-            if psutil.Process(int(pid)).status() != psutil.STATUS_ZOMBIE:
-                return False
-    return True
+    return all(gone(int(pid)) for pid in Path("pids").read_text().split())
 
 
 def generated(size, agents):
@@ -54,7 +41,7 @@ def test_the_time_limit_ends_a_stubborn_solver():
     result = solve_json(CORRIDOR, "--solver", solver, "--time-limit", 2, code=4)
     assert (result["status"], result["lower_bound"], result["paths"]) == ("timeout", 4, None)
     assert result["stats"]["seconds"] < 2 + GRACE
-    wait_until(all_ended)
+    wait_for(all_ended, GRACE)
     assert not list(Path("tmp").iterdir())
 
 
@@ -67,11 +54,11 @@ def test_a_signal_to_us_ends_the_solver(number):
         signal.signal(signal.SIGINT, signal.SIG_DFL)
 
     with subprocess.Popen(command, stdout=subprocess.PIPE, preexec_fn=heed_ctrl_c) as process:
-        wait_until(Path("pids").exists, 60)
+        wait_for(Path("pids").exists)
         process.send_signal(number)
         output = process.communicate(timeout=GRACE)[0]
-    wait_until(all_ended)
-    wait_until(lambda: not list(Path("tmp").iterdir()))
+    wait_for(all_ended, GRACE)
+    wait_for(lambda: not list(Path("tmp").iterdir()), GRACE)
     if number != signal.SIGKILL:
         assert (process.returncode, json.loads(output)["status"]) == (130, "interrupted")
 
@@ -79,7 +66,7 @@ def test_a_signal_to_us_ends_the_solver(number):
 def test_what_a_finished_solver_leaves_behind_is_ended():
     solver = script(Path("leaky"), "setsid sleep 600 & echo $! >> pids; exit 1")
     assert run_cli("solve", CORRIDOR, "--solver", solver).returncode == 1
-    wait_until(all_ended)
+    wait_for(all_ended, GRACE)
 
 
 def test_a_limit_gives_the_bound_and_the_best_plan():
@@ -104,7 +91,7 @@ def test_the_memory_limit_counts_the_solvers_children():
     solver = script(Path("hog"), f"{hog}\n{hog}\n{hog}\nwait")
     result = solve_json(CORRIDOR, "--solver", solver, "--memory-limit", 300, code=4)
     assert (result["status"], result["lower_bound"]) == ("memout", 4)
-    wait_until(all_ended)
+    wait_for(all_ended, GRACE)
 
 
 def test_a_burst_of_allocation_meets_the_rlimit():

@@ -10,6 +10,8 @@ MAX_DISTANCES = 1_000_000_000  # agents x vertices: every agent has a table of d
 MAX_VARIABLES = 30_000_000
 MAX_LITERALS = 300_000_000  # the 0 that ends a clause counts as one
 
+OVER_THE_LIMIT = "is over the limit of"
+
 
 class TooLargeError(InputError):
     """Something is beyond one of the stated limits."""
@@ -17,5 +19,5 @@ class TooLargeError(InputError):
 
 def require_at_most(count: int, limit: int, what: str, advice: str = "") -> None:
     if count > limit:
-        cause = f"{count:,} {what} is over the limit of {limit:,}"
+        cause = f"{count:,} {what} {OVER_THE_LIMIT} {limit:,}"
         raise TooLargeError(f"{cause}; {advice}" if advice else cause)

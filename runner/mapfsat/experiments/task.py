@@ -15,11 +15,12 @@ from pathlib import Path
 from typing import Any
 
 import mapfsat
+from mapfcnf.bounds import OVER_THE_LIMIT
 from mapfcnf.errors import InputError, MapfError
 from mapfcnf.instance import Instance
 from mapfsat.experiments import supervisor
 from mapfsat.experiments.cases import Case
-from mapfsat.experiments.contenders import Contender
+from mapfsat.experiments.contenders import Contender, Mapfsat
 from mapfsat.experiments.machine import machine, versions
 from mapfsat.experiments.record import Answer, Record
 
@@ -117,6 +118,8 @@ def _answer(task: Task, limit: str | None, exit_code: int, folder: Path) -> Answ
         return answer
     ending = f"signal {-exit_code}" if exit_code < 0 else f"exit code {exit_code}"
     last_words = " ".join((stderr.strip() or stdout)[-MESSAGE_LENGTH:].split())
+    if isinstance(task.contender, Mapfsat) and exit_code == 2 and OVER_THE_LIMIT in stderr:
+        return Answer("memout", message=last_words)  # too large to encode is a result, not a crash
     return Answer("error", message=f"no answer, {ending}: {last_words or 'no output'}")
 
 
