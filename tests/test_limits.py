@@ -39,7 +39,7 @@ def generated(size, agents):
 def test_the_time_limit_ends_a_stubborn_solver():
     solver = script(Path("stubborn"), STUBBORN)
     result = solve_json(CORRIDOR, "--solver", solver, "--time-limit", 2, code=4)
-    assert (result["status"], result["lower_bound"], result["paths"]) == ("timeout", 4, None)
+    assert (result["status"], result["lower_bound"]) == ("timeout", 4)
     assert result["stats"]["seconds"] < 2 + GRACE
     wait_for(all_ended, GRACE)
     assert not list(Path("tmp").iterdir())
@@ -69,9 +69,10 @@ def test_what_a_finished_solver_leaves_behind_is_ended():
     wait_for(all_ended, GRACE)
 
 
-def test_a_limit_gives_the_bound_and_the_best_plan():
+@pytest.mark.parametrize("flags", [[], ["--config", "paper", "--solver", "sh -c 'sleep 600'"]])
+def test_a_limit_gives_the_bound_and_the_best_plan(flags):
     instance = generated("16x16", 75)
-    result = solve_json(instance, "--rule", "standard", "-k", 75, "--time-limit", 10, code=4)
+    result = solve_json(instance, "--rule", "standard", "--time-limit", 6, *flags, code=4)
     assert result["status"] == "timeout"
     assert result["sum_of_costs"] > result["lower_bound"] > 0
     assert mapfsat.check_plan(mapfsat.load(instance), result["paths"], "standard") == []
@@ -83,7 +84,6 @@ def test_a_limit_gives_the_bound_and_the_best_plan():
 def test_a_limit_during_encoding(limit, status):
     result = solve_json(generated("40x40", 16), "--encoding", "basic", *limit, code=4)
     assert (result["status"], result["stats"]["sat_calls"]) == (status, 0)
-    assert result["paths"] is None
 
 
 def test_the_memory_limit_counts_the_solvers_children():

@@ -60,7 +60,7 @@ def solve_with(
     with open_workspace(options.workdir) as workspace:
         prefixes = [f"job{n}-" if options.jobs > 1 else "" for n in range(options.jobs)]
         spaces = [replace(workspace, prefix=workspace.prefix + prefix) for prefix in prefixes]
-        jobs = [Job(instance, options, solver, space, n) for n, space in enumerate(spaces)]
+        jobs = [Job(instance, options, solver, space, started, n) for n, space in enumerate(spaces)]
         supervise(jobs, progress, show)
         result = _result(instance, options, solver, progress)
         if progress.winner and result.status in ("optimal", "bounded") and workspace.kept:
@@ -104,7 +104,5 @@ def _result(instance: Instance, options: Options, solver: Solver, progress: Prog
     cost = sum_of_costs if options.objective == "soc" else makespan
     if cost < lower_bound or (status == "optimal" and cost != lower_bound):
         raise SolverError(f"a plan of cost {cost} contradicts the lower bound {lower_bound}")
-    if cost == lower_bound and status in ("timeout", "memout") and options.workdir is None:
-        result = replace(result, status="optimal")  # say, one job's plan and another's bound
     stats["ratio"] = proved_ratio(cost, lower_bound)
     return replace(result, sum_of_costs=sum_of_costs, makespan=makespan, paths=paths)

@@ -33,6 +33,7 @@ class Run:
     solver: Solver
     workspace: Workspace
     tell: Callable[[News], None]
+    started: float  # on the monotonic clock
     variant: int = 0  # which of the racing settings this is
     stats: dict[str, Any] = field(default_factory=fresh_stats)
     work: int = 0  # effort so far, in propagations or the like: unlike a clock, it is repeatable

@@ -35,6 +35,7 @@ class Job:
     options: Options
     solver: Solver
     workspace: Workspace
+    started: float
     variant: int
 
 
@@ -108,9 +109,11 @@ def _close_all_but(*kept: int) -> None:
 
 
 def _work(job: Job, news: int, lifeline: int) -> NoReturn:
+    one_at_a_time = threading.Lock()
+
     def tell(message: News) -> None:
         data = pickle.dumps(message)
-        with suppress(BrokenPipeError), open(news, "wb", closefd=False) as pipe:
+        with one_at_a_time, suppress(BrokenPipeError), open(news, "wb", closefd=False) as pipe:
             pipe.write(len(data).to_bytes(_LENGTH_BYTES) + data)
 
     try:
@@ -121,7 +124,7 @@ def _work(job: Job, news: int, lifeline: int) -> NoReturn:
         gc.disable()  # the searches make millions of tuples, and hardly a cycle
         watcher = threading.Thread(target=_end_with_supervisor, args=(lifeline, job.workspace))
         watcher.start()
-        run = Run(job.options, job.solver, job.workspace, tell, job.variant)
+        run = Run(job.options, job.solver, job.workspace, tell, job.started, job.variant)
         outcome = _outcome(job.instance, run)
         if not has_no_descendants():
             kill_descendants(os.getpid())

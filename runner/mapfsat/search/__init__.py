@@ -11,6 +11,7 @@ from mapfsat.result import Status
 from mapfsat.run import Run
 from mapfsat.search.bounds import Bounds
 from mapfsat.search.cores import cores
+from mapfsat.search.fallback import prepare_fallback
 from mapfsat.search.improve import tidied
 from mapfsat.search.independence import independent_groups
 from mapfsat.search.ladder import ladder
@@ -25,6 +26,7 @@ def search(instance: Instance, run: Run) -> Status:
     with run.timed("encode"):
         distances = Distances(instance)
     bounds = Bounds(distances, options, run.tell)
+    prepare_fallback(run, distances)
     groups = [list(range(instance.agent_count))]
     if options.independence == "off":
         close_gap(run, bounds)

@@ -41,6 +41,10 @@ class Improver:
             self.traffic.expansions += 10
             next(self._steps)
 
+    def run_until_closed(self) -> None:
+        while not self.bounds.closed:
+            next(self._steps)
+
     @property
     def _cost(self) -> int:
         """Of our own plan, once there is one: a plan from the search ends the search."""
