@@ -13,7 +13,7 @@ from mapfsat.run import News, Run
 from mapfsat.search.bounds import Bounds
 from mapfsat.search.improve import Improver
 
-_SHARE, _LEAST_SECONDS, _MOST_SECONDS = 0.1, 1.5, 15.0
+_SHARE, _LEAST_SECONDS, _MOST_SECONDS = 0.1, 3.0, 15.0
 
 
 def prepare_fallback(run: Run, distances: Distances) -> None:
