@@ -63,10 +63,13 @@ class Improver:
         """Prioritised planning. An agent with no route pushes those in its way off the map."""
         traffic, shortest = self.traffic, self.distances.shortest
         queue = sorted(self.agents, key=lambda agent: -shortest[agent])
+        patience = [_PATIENCE for _ in self.agents]
         while queue:
             agent = queue.pop()
             latest = max(map(len, traffic.routes)) + 2
-            route = traffic.route(agent, latest, NEVER, _PATIENCE, _STALL)
+            route = traffic.route(agent, latest, NEVER, patience[agent], _STALL)
+            if route is None:  # a long wait takes a long search, and pushing instead can go round
+                patience[agent] *= 4
             if route is None or self.random.random() < _NOISE:
                 route = self._free_route(agent)
             for other in members(traffic.colliders(agent, route)):
