@@ -23,6 +23,11 @@ class Question:
         return min(*self.delays, self.total or 0, 0) < 0
 
 
+def combined_cost(objective: Objective, costs: Sequence[int]) -> int:
+    """The objective's value for these costs of single agents."""
+    return sum(costs) if objective == "soc" else max(costs, default=0)
+
+
 def sum_of_costs_question(shortest: Sequence[int], delta: int) -> Question:
     """Proposition 1: no agent's delay can exceed the sum of the delays."""
     least = sum(shortest)

@@ -9,6 +9,7 @@ from mapfcnf.checker import plan_costs
 from mapfcnf.decode import checked_paths, decode
 from mapfcnf.distances import Distances
 from mapfcnf.errors import InputError, SolverError
+from mapfcnf.question import combined_cost
 from mapfcnf.varmap import VariableMap
 from mapfsat.files import read_text
 from mapfsat.formula_files import MAX_FORMULA_BYTES
@@ -40,9 +41,8 @@ def decode_model(cnf: bytes, varmap: VariableMap, model: Path) -> Result:
     if objective == "makespan":
         paths = checked_paths(instance, tidied(distances, rule, routes), rule)
     sum_of_costs, makespan = plan_costs(paths)
-    cost, lower = sum_of_costs, sum(distances.shortest)
-    if objective == "makespan":
-        cost, lower = makespan, max(distances.shortest, default=0)
+    cost = sum_of_costs if objective == "soc" else makespan
+    lower = combined_cost(objective, distances.shortest)
     status: Status = "optimal" if cost == lower else "bounded"
     stats["ratio"] = proved_ratio(cost, max(lower, min(cost, 1)))
     return Result(status, rule, objective, sum_of_costs, makespan, lower, paths, stats)

@@ -10,6 +10,7 @@ from mapfcnf.distances import Distances
 from mapfcnf.encode import cnf_text
 from mapfcnf.errors import InputError, MapfError
 from mapfcnf.instance import Instance
+from mapfcnf.question import combined_cost
 from mapfsat import certificate as c
 from mapfsat.files import read_bytes, read_text
 from mapfsat.formats import load
@@ -37,8 +38,7 @@ def verify(folder: Path, expected: Instance | None) -> Iterator[str]:
     _check_plan(folder / c.PLAN, instance, claim)
     yield f"plan: valid under the rule {claim.rule}, with {objective} {claim.cost}"
     distances = Distances(instance)
-    trivial = sum(distances.shortest) if claim.objective == "soc" else max([0, *distances.shortest])
-    if claim.cost == trivial:
+    if claim.cost == combined_cost(claim.objective, distances.shortest):
         yield "bound: the agents' shortest distances alone cost as much, so no proof is needed"
     else:
         rebuilt = b"".join(cnf_text(c.cheaper_plan_formula(distances, claim)))

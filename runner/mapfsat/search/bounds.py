@@ -7,6 +7,7 @@ from fractions import Fraction
 from mapfcnf.checker import plan_costs
 from mapfcnf.distances import Distances
 from mapfcnf.errors import SolverError
+from mapfcnf.question import combined_cost
 from mapfcnf.vocabulary import Route
 from mapfsat.options import Options
 from mapfsat.run import News
@@ -30,7 +31,7 @@ class Bounds:
         self.raise_to(self.trivial)
 
     def combine(self, costs: Sequence[int]) -> int:
-        return sum(costs) if self.objective == "soc" else max(costs, default=0)
+        return combined_cost(self.objective, costs)
 
     @property
     def allowed(self) -> int | None:
