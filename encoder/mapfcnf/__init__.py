@@ -3,8 +3,8 @@
 Nothing here starts a process, reads a clock, opens a path or prints.
 """
 
-from mapfcnf.checker import Fault, check_plan
 from mapfcnf.errors import InputError, MapfError, SolverError
-from mapfcnf.instance import Instance
+from mapfcnf.problem.checker import Fault, check_plan
+from mapfcnf.problem.instance import Instance
 
 __all__ = ["Fault", "InputError", "Instance", "MapfError", "SolverError", "check_plan"]

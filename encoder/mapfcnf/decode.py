@@ -4,11 +4,11 @@ from collections.abc import Container, Sequence
 
 import numpy as np
 
-from mapfcnf.checker import check_plan, trimmed
-from mapfcnf.diagrams import Diagrams
+from mapfcnf.encodings.diagrams import Diagrams
+from mapfcnf.encodings.paper import edges_of
 from mapfcnf.errors import SolverError
-from mapfcnf.instance import Instance
-from mapfcnf.paper import edges_of
+from mapfcnf.problem.checker import check_plan, trimmed
+from mapfcnf.problem.instance import Instance
 from mapfcnf.varmap import VariableMap
 from mapfcnf.vocabulary import Ints, Position, Route, Rule
 

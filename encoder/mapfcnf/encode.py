@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapfcnf import dimacs
-from mapfcnf.cardinality import at_most
-from mapfcnf.diagrams import Diagrams
-from mapfcnf.distances import Distances
-from mapfcnf.estimate import require_room_for
-from mapfcnf.formula import Formula, clauses
-from mapfcnf.layers import Layers, clearance
-from mapfcnf.paper import TimeExpansion, horizon
-from mapfcnf.question import Question
+from mapfcnf.cnf import dimacs
+from mapfcnf.cnf.cardinality import at_most
+from mapfcnf.cnf.formula import Formula, clauses
+from mapfcnf.encodings.diagrams import Diagrams
+from mapfcnf.encodings.estimate import require_room_for
+from mapfcnf.encodings.layers import Layers
+from mapfcnf.encodings.paper import TimeExpansion, horizon
+from mapfcnf.encodings.question import Question
+from mapfcnf.problem.distances import Distances
 from mapfcnf.varmap import VariableMap
-from mapfcnf.vocabulary import Encoding, Route, Rule
+from mapfcnf.vocabulary import Encoding, Route, Rule, clearance
 
 
 class Encoded(NamedTuple):

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapfcnf import dimacs
-from mapfcnf.bounds import require_at_most
-from mapfcnf.diagrams import Nodes
+from mapfcnf.cnf import dimacs
 from mapfcnf.encode import Encoded, header
-from mapfcnf.graph import show
-from mapfcnf.instance import agent_label
-from mapfcnf.paper import edges_of
+from mapfcnf.encodings.diagrams import Nodes
+from mapfcnf.encodings.paper import edges_of
+from mapfcnf.problem.graph import show
+from mapfcnf.problem.instance import agent_label
+from mapfcnf.problem.sizes import require_at_most
 from mapfcnf.varmap import VariableMap
 from mapfcnf.vocabulary import Ints
 

@@ -6,11 +6,11 @@ from typing import Any, get_args
 
 import numpy as np
 
-from mapfcnf.diagrams import Diagrams
+from mapfcnf.encodings.diagrams import Diagrams
+from mapfcnf.encodings.question import Question
 from mapfcnf.errors import InputError
-from mapfcnf.graph import Graph
-from mapfcnf.instance import Instance, place_agents
-from mapfcnf.question import Question
+from mapfcnf.problem.graph import Graph
+from mapfcnf.problem.instance import Instance, place_agents
 from mapfcnf.vocabulary import Encoding, Objective, Rule
 
 VARIABLE_MAP_FORMAT = 1

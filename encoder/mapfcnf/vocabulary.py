@@ -19,3 +19,8 @@ Route: TypeAlias = list[int]
 
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
+
+
+def clearance(rule: Rule) -> int:
+    """The least number of steps between two agents' visits to one vertex."""
+    return 2 if rule == "vacant" else 1

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from mapfcnf import Fault, InputError, Instance, MapfError, SolverError, check_plan
-    from mapfsat.api import solve
+    from mapfsat.api.solving import solve
     from mapfsat.formats import load
     from mapfsat.result import Result
 
@@ -22,7 +22,7 @@ __all__ = [
     "solve",
 ]
 
-_HOMES = {"solve": "mapfsat.api", "load": "mapfsat.formats", "Result": "mapfsat.result"}
+_HOMES = {"solve": "mapfsat.api.solving", "load": "mapfsat.formats", "Result": "mapfsat.result"}
 
 
 def __getattr__(name: str) -> Any:

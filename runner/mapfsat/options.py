@@ -7,12 +7,12 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, Literal, get_args
 
-from mapfcnf.cardinality import CARDINALITIES
+from mapfcnf.cnf.cardinality import CARDINALITIES
 from mapfcnf.errors import InputError, suggestion
 from mapfcnf.vocabulary import Encoding, Objective, Rule
-from mapfsat.files import shipped
 from mapfsat.solvers.profiles import Solver, read_profiles
-from mapfsat.tomlfile import read_toml
+from mapfsat.storage.files import shipped
+from mapfsat.storage.tomlfile import read_toml
 
 CONFIG_FORMAT = 1
 MAX_JOBS = 64

@@ -7,8 +7,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from mapfcnf.graph import show
-from mapfcnf.instance import Instance, agent_label
+from mapfcnf.problem.graph import show
+from mapfcnf.problem.instance import Instance, agent_label
 from mapfcnf.solvability.corridors import why_blocked
 from mapfcnf.solvability.crowd import Crowd
 from mapfcnf.solvability.puzzles import why_no_rotation, why_no_slide, why_out_of_order

@@ -1,7 +1,7 @@
 """The agents of one connected region, and the words for what stops them."""
 
-from mapfcnf.graph import show
-from mapfcnf.instance import Instance, agent_label
+from mapfcnf.problem.graph import show
+from mapfcnf.problem.instance import Instance, agent_label
 from mapfcnf.solvability.tree import Tree
 
 

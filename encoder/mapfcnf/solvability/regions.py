@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mapfcnf.graph import Graph
+from mapfcnf.problem.graph import Graph
 from mapfcnf.vocabulary import Bools, Ints
 
 

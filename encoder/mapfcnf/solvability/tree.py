@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from mapfcnf.graph import Graph
+from mapfcnf.problem.graph import Graph
 
 
 class Tree:

@@ -16,9 +16,9 @@ def command(
     format: p.PlanFormat = None,
 ) -> None:
     """Turn a solver's model back into a checked plan."""
+    from mapfsat.api.models import decode_model
     from mapfsat.cli.output import Delivery
-    from mapfsat.decoding import decode_model
-    from mapfsat.formula_files import read_formula, variable_map_path
+    from mapfsat.storage.formula_files import read_formula, variable_map_path
 
     text, varmap = read_formula(cnf)
     inputs = [cnf, variable_map_path(cnf), model]

@@ -33,16 +33,16 @@ def command(
     ] = False,
 ) -> None:
     """Write the DIMACS formula that asks whether a plan exists within a bound."""
-    from mapfcnf.distances import Distances
     from mapfcnf.encode import encode
+    from mapfcnf.encodings.question import makespan_question, sum_of_costs_question
     from mapfcnf.errors import InputError
     from mapfcnf.explain import annotated_text
-    from mapfcnf.question import makespan_question, sum_of_costs_question
+    from mapfcnf.problem.distances import Distances
     from mapfcnf.solvability import why_unsolvable
     from mapfsat.cli.output import input_files, require_destination
     from mapfsat.formats import load
-    from mapfsat.formula_files import variable_map_path, write_formula
     from mapfsat.options import make_options
+    from mapfsat.storage.formula_files import variable_map_path, write_formula
 
     options = make_options(
         config, rule=rule, objective=objective, encoding=encoding, cardinality=cardinality

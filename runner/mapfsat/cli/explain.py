@@ -6,13 +6,13 @@ from typing import Annotated
 
 from typer import Option
 
-from mapfcnf.dimacs import declared_size
+from mapfcnf.cnf.dimacs import declared_size
+from mapfcnf.cnf.families import FAMILIES
 from mapfcnf.errors import InputError
 from mapfcnf.explain import Glossary, clause_counts, clauses_between
-from mapfcnf.families import FAMILIES
-from mapfcnf.instance import Instance
+from mapfcnf.problem.instance import Instance
 from mapfsat.cli import parameters as p
-from mapfsat.formula_files import read_formula
+from mapfsat.storage.formula_files import read_formula
 
 _VARIABLES = {
     "position": "an agent is at a vertex at a step",

@@ -8,13 +8,13 @@ from typing import NoReturn
 import typer
 
 from mapfcnf.errors import InputError
-from mapfcnf.graph import show
-from mapfcnf.instance import Instance, agent_label
+from mapfcnf.problem.graph import show
+from mapfcnf.problem.instance import Instance, agent_label
 from mapfcnf.vocabulary import Position
-from mapfsat.files import write_text
 from mapfsat.formats.plans import plan_format, plan_text
 from mapfsat.pictures import PICTURE_FORMATS
 from mapfsat.result import EXIT_CODES, Result
+from mapfsat.storage.files import write_text
 
 _MOST_STEPS_PRINTED = 400
 _OBJECTIVES = {"soc": "sum of costs", "makespan": "makespan"}

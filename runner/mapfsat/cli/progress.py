@@ -6,7 +6,7 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import TYPE_CHECKING
 
-from mapfsat.limits.supervisor import Progress
+from mapfsat.supervision.supervisor import Progress
 
 if TYPE_CHECKING:
     from rich.live import Live

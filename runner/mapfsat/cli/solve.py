@@ -53,7 +53,7 @@ def command(
     ] = False,
 ) -> None:
     """Find an optimal plan, and check it."""
-    from mapfsat.api import solve_with
+    from mapfsat.api.solving import solve_with
     from mapfsat.cli.output import Delivery, input_files
     from mapfsat.cli.progress import live_progress
     from mapfsat.formats import load

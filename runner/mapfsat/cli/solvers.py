@@ -11,12 +11,12 @@ from typer import Argument, Option
 from mapfcnf.errors import InputError, suggestion
 from mapfsat.cli import parameters as p
 from mapfsat.cli.output import require_destination
-from mapfsat.files import write_text
 from mapfsat.options import make_options
 from mapfsat.solvers.build import build_glucose
 from mapfsat.solvers.oneshot import run_once
 from mapfsat.solvers.process import filled
 from mapfsat.solvers.profiles import Solver, all_profiles, binaries_folder, find_solver
+from mapfsat.storage.files import write_text
 
 _ACTIONS = ("list", "build", "run")
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any, cast
 from typer import Argument, Exit
 
 from mapfcnf import Instance, check_plan
-from mapfcnf.checker import plan_costs
+from mapfcnf.problem.checker import plan_costs
 from mapfcnf.vocabulary import Rule
 from mapfsat.cli.parameters import Agents, InstanceFile, JsonFlag, MapFile, RuleName
 from mapfsat.formats import load

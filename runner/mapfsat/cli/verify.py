@@ -19,9 +19,9 @@ def command(
 ) -> None:
     """Check a plan, and the proof that no plan is cheaper."""
     from mapfcnf.errors import InputError
-    from mapfsat.certificate import CERTIFICATE
     from mapfsat.formats import load
-    from mapfsat.verification import verify
+    from mapfsat.proofs.certificate import CERTIFICATE
+    from mapfsat.proofs.verification import verify
 
     if not (folder / CERTIFICATE).is_file():
         raise InputError(

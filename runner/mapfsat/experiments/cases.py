@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import get_args
 
 from mapfcnf.errors import InputError, suggestion
-from mapfcnf.instance import Instance
+from mapfcnf.problem.instance import Instance
 from mapfcnf.vocabulary import Rule
 from mapfsat.experiments.generate import DEFAULT_OBSTACLES, at_distance, parse_size, random_grid
 from mapfsat.experiments.section import Section
-from mapfsat.files import read_text
 from mapfsat.formats import load, load_map
+from mapfsat.storage.files import read_text
 
 RULES: tuple[str, ...] = get_args(Rule)
 COST_COLUMNS = {"soc": "sum_of_costs", "makespan": "makespan"}

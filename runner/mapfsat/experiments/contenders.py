@@ -11,9 +11,9 @@ from typing import Any
 
 from mapfsat.experiments.cases import COST_COLUMNS, Case
 from mapfsat.experiments.record import SOLVED, Answer
-from mapfsat.files import write_text
 from mapfsat.formats import save_instance
 from mapfsat.result import EXIT_CODES
+from mapfsat.storage.files import write_text
 
 # Placeholders for files, and the names under which a run finds them in its folder.
 INSTANCE_FILES = {

@@ -12,8 +12,8 @@ from mapfsat.experiments.contenders import Contender
 from mapfsat.experiments.roster import definitions, make_contender
 from mapfsat.experiments.section import Section
 from mapfsat.experiments.task import Task
-from mapfsat.files import shipped
-from mapfsat.tomlfile import read_toml
+from mapfsat.storage.files import shipped
+from mapfsat.storage.tomlfile import read_toml
 
 EXPERIMENT_FORMAT = 1
 DEFAULT_TIME_LIMIT = 60.0

@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from mapfcnf.bounds import MAX_AGENTS, MAX_VERTICES, require_at_most
-from mapfcnf.distances import distances_from
 from mapfcnf.errors import InputError
-from mapfcnf.graph import Graph
-from mapfcnf.instance import Instance, place_agents
+from mapfcnf.problem.distances import distances_from
+from mapfcnf.problem.graph import Graph
+from mapfcnf.problem.instance import Instance, place_agents
+from mapfcnf.problem.sizes import MAX_AGENTS, MAX_VERTICES, require_at_most
 from mapfcnf.vocabulary import Ints
 
 DEFAULT_OBSTACLES = 0.1

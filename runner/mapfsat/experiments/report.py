@@ -16,7 +16,7 @@ from mapfsat.experiments.disagreements import crashes, disagreements
 from mapfsat.experiments.record import Record
 from mapfsat.experiments.store import read_results
 from mapfsat.experiments.summary import by_family, by_label, tallies
-from mapfsat.files import atomic_write, write_text
+from mapfsat.storage.files import atomic_write, write_text
 
 _COLUMNS = (
     *("family", "instance", "agents", "obstacles", "distance", "rule", "objective"),

@@ -21,10 +21,10 @@ from mapfsat.experiments.contenders import (
     Rival,
 )
 from mapfsat.experiments.section import Section
-from mapfsat.files import read_text, shipped
 from mapfsat.options import checked_option, make_options
 from mapfsat.rivals import RIVALS
-from mapfsat.tomlfile import read_toml
+from mapfsat.storage.files import read_text, shipped
+from mapfsat.storage.tomlfile import read_toml
 
 _OPTIONS = ["config", "encoding", "search", "independence", "cardinality", "solver", "jobs"]
 _PROGRAM_KEYS = ["command", "cost_pattern", "rules", "objective", "binary"]

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from mapfcnf.errors import InputError, suggestion
-from mapfsat.tomlfile import TomlFile
+from mapfsat.storage.tomlfile import TomlFile
 
 Value = TypeVar("Value")
 

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 from mapfcnf.errors import InputError
 from mapfsat.experiments.record import Record
-from mapfsat.files import read_bytes, write_text
+from mapfsat.storage.files import read_bytes, write_text
 
 Stored = TypeVar("Stored")
 

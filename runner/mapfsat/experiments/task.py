@@ -15,10 +15,10 @@ from pathlib import Path
 from typing import Any
 
 import mapfsat
-from mapfcnf.bounds import OVER_THE_LIMIT
 from mapfcnf.errors import InputError, MapfError
-from mapfcnf.instance import Instance
-from mapfsat.experiments import supervisor
+from mapfcnf.problem.instance import Instance
+from mapfcnf.problem.sizes import OVER_THE_LIMIT
+from mapfsat.experiments import stopwatch
 from mapfsat.experiments.cases import Case
 from mapfsat.experiments.contenders import Contender, Mapfsat
 from mapfsat.experiments.machine import machine, versions
@@ -87,7 +87,7 @@ def _supervise(
 ) -> dict[str, Any]:
     limits = [str(task.time_limit), str(task.memory_limit)]
     with subprocess.Popen(
-        [sys.executable, "-P", "-m", supervisor.__name__, *limits, *command],
+        [sys.executable, "-P", "-m", stopwatch.__name__, *limits, *command],
         cwd=folder,
         env={**os.environ, "TMPDIR": str(folder)},  # a killed contender cannot tidy up
         stdin=subprocess.PIPE,
@@ -111,8 +111,8 @@ def _answer(task: Task, limit: str | None, exit_code: int, folder: Path) -> Answ
     if limit == "timeout" or limit == "memout":
         return Answer("timeout" if limit == "timeout" else "memout")
     if limit:
-        return Answer("error", message=f"printed over {supervisor.MAX_OUTPUT_BYTES // 2**20} MB")
-    stdout, stderr = ((folder / name).read_text(errors="replace") for name in supervisor.OUTPUTS)
+        return Answer("error", message=f"printed over {stopwatch.MAX_OUTPUT_BYTES // 2**20} MB")
+    stdout, stderr = ((folder / name).read_text(errors="replace") for name in stopwatch.OUTPUTS)
     answer = task.contender.read_answer(task.case, exit_code, stdout)
     if answer:
         return answer

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from mapfcnf.errors import InputError, suggestion
-from mapfcnf.instance import Instance
+from mapfcnf.problem.instance import Instance
 
 Writer = TypeVar("Writer", bound=Callable[..., object])
 

@@ -1,8 +1,8 @@
 """The text format of university courses. Sizes and cells put the row first."""
 
-from mapfcnf.bounds import MAX_AGENTS
 from mapfcnf.errors import InputError
-from mapfcnf.instance import Instance
+from mapfcnf.problem.instance import Instance
+from mapfcnf.problem.sizes import MAX_AGENTS
 from mapfsat.formats.movingai import read_grid
 from mapfsat.formats.parsing import (
     Agent,

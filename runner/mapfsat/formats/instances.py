@@ -8,13 +8,13 @@ from numbers import Integral
 from pathlib import Path, PurePosixPath
 
 from mapfcnf.errors import InputError
-from mapfcnf.graph import Graph
-from mapfcnf.instance import Instance
-from mapfsat.files import read_text, write_text
+from mapfcnf.problem.graph import Graph
+from mapfcnf.problem.instance import Instance
 from mapfsat.formats import course, libmrp, movingai, native, pebbles
 from mapfsat.formats.choice import Format, choose_format
 from mapfsat.formats.documents import read_document
 from mapfsat.formats.parsing import content_lines, excerpt, first_agents, in_file
+from mapfsat.storage.files import read_text, write_text
 
 FilePath = str | os.PathLike[str]
 _Saver = Callable[[Instance, Path], None]

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from mapfcnf.errors import InputError
-from mapfcnf.graph import Graph, show
-from mapfcnf.instance import Instance
+from mapfcnf.problem.graph import Graph, show
+from mapfcnf.problem.instance import Instance
 from mapfcnf.vocabulary import Position
-from mapfsat.formats.documents import Table, as_list, as_pair, as_table, read_agent
 from mapfsat.formats.parsing import build_instance, excerpt, first_agents, require_grid_size
 from mapfsat.formats.stored import StoredPlan, grid_paths, require_plan_size, with_claims
+from mapfsat.formats.tables import Table, as_list, as_pair, as_table, read_agent
 from mapfsat.result import Result
 
 _PLAIN_NAME = re.compile(r"(?!(?:y|n|yes|no|on|off|true|false|null)$)[a-z][a-z0-9_-]*", re.I | re.A)

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
-from mapfcnf.bounds import MAX_AGENTS, require_at_most
 from mapfcnf.errors import InputError
-from mapfcnf.graph import BLOCKED_TERRAIN, FREE_TERRAIN, Graph
-from mapfcnf.instance import Instance
+from mapfcnf.problem.graph import BLOCKED_TERRAIN, FREE_TERRAIN, Graph
+from mapfcnf.problem.instance import Instance
+from mapfcnf.problem.sizes import MAX_AGENTS, require_at_most
 from mapfsat.formats.parsing import (
     Agent,
     build_instance,

@@ -4,12 +4,12 @@ import json
 from collections.abc import Iterable
 
 from mapfcnf.errors import InputError
-from mapfcnf.graph import Graph
-from mapfcnf.instance import Instance
+from mapfcnf.problem.graph import Graph
+from mapfcnf.problem.instance import Instance
 from mapfcnf.vocabulary import Position
-from mapfsat.formats.documents import Table, as_list, as_pair, as_table, read_agent
 from mapfsat.formats.parsing import at_line, build_instance, excerpt, first_agents, whole_number
 from mapfsat.formats.stored import StoredPlan, require_plan_size, with_claims
+from mapfsat.formats.tables import Table, as_list, as_pair, as_table, read_agent
 from mapfsat.result import RESULT_FORMAT, Result
 
 INSTANCE_FORMAT = 1

@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from mapfcnf.bounds import MAX_VERTICES, require_at_most
 from mapfcnf.errors import InputError
-from mapfcnf.graph import Graph
-from mapfcnf.instance import Instance, place_agents
+from mapfcnf.problem.graph import Graph
+from mapfcnf.problem.instance import Instance, place_agents
+from mapfcnf.problem.sizes import MAX_VERTICES, require_at_most
 from mapfcnf.vocabulary import Position
 
 Item = TypeVar("Item")

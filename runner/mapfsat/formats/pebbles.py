@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from mapfcnf.errors import InputError
-from mapfcnf.graph import Graph
-from mapfcnf.instance import Instance
+from mapfcnf.problem.graph import Graph
+from mapfcnf.problem.instance import Instance
 from mapfsat.formats.parsing import (
     Agent,
     build_instance,

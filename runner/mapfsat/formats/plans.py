@@ -4,8 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from mapfcnf.errors import InputError
-from mapfcnf.instance import Instance
-from mapfsat.files import read_text
+from mapfcnf.problem.instance import Instance
 from mapfsat.formats import libmrp, native, steptext, tracker
 from mapfsat.formats.choice import Format, choose_format
 from mapfsat.formats.documents import read_document
@@ -13,6 +12,7 @@ from mapfsat.formats.instances import FilePath
 from mapfsat.formats.parsing import content_lines, excerpt, in_file
 from mapfsat.formats.stored import StoredPlan
 from mapfsat.result import Result
+from mapfsat.storage.files import read_text
 
 PLAN_FORMATS: dict[str, Format[Callable[[Instance, Result], str]]] = {
     "json": Format(native.write_plan, (".json", ""), holds_graphs=True),

@@ -3,7 +3,7 @@
 import re
 
 from mapfcnf.errors import InputError
-from mapfcnf.instance import Instance
+from mapfcnf.problem.instance import Instance
 from mapfcnf.vocabulary import Position
 from mapfsat.formats.parsing import content_lines, excerpt
 from mapfsat.formats.stored import StoredPlan, grid_paths, require_plan_size, with_claims

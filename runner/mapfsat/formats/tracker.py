@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import groupby, islice, pairwise
 from pathlib import PurePath
 
-from mapfcnf.bounds import MAX_AGENTS
 from mapfcnf.errors import InputError
-from mapfcnf.instance import Instance
+from mapfcnf.problem.instance import Instance
+from mapfcnf.problem.sizes import MAX_AGENTS
 from mapfcnf.vocabulary import Position
 from mapfsat.formats.parsing import COMMENT, excerpt, require_within, whole_number
 from mapfsat.formats.stored import StoredPlan, grid_paths, require_plan_size

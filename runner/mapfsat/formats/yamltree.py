@@ -6,8 +6,8 @@ from typing import Any
 import yaml
 
 from mapfcnf.errors import InputError
-from mapfsat.formats.documents import MAX_VALUES, Table, as_table
 from mapfsat.formats.parsing import excerpt, require_within
+from mapfsat.formats.tables import MAX_VALUES, Table, as_table
 
 MAX_DEPTH = 32
 

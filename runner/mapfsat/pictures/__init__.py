@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from mapfcnf.errors import InputError, suggestion
-from mapfcnf.instance import Instance
+from mapfcnf.problem.instance import Instance
 from mapfcnf.vocabulary import Plan, Rule
-from mapfsat.files import atomic_write
+from mapfsat.storage.files import atomic_write
 
 PICTURE_FORMATS = ("html", "svg", "gif")
 

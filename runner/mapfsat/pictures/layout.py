@@ -13,8 +13,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from mapfcnf.distances import distances_from
-from mapfcnf.graph import Graph
+from mapfcnf.problem.distances import distances_from
+from mapfcnf.problem.graph import Graph
 from mapfcnf.vocabulary import Ints
 
 Points: TypeAlias = NDArray[np.complex128]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from mapfcnf.graph import show
+from mapfcnf.problem.graph import show
 from mapfcnf.vocabulary import Bools
 from mapfsat.pictures import colours
 from mapfsat.pictures.scene import Scene

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import TypeAlias
 
-from mapfcnf.checker import Fault, check_plan, plan_costs, trimmed
-from mapfcnf.graph import Graph
-from mapfcnf.instance import Instance
+from mapfcnf.problem.checker import Fault, check_plan, plan_costs, trimmed
+from mapfcnf.problem.graph import Graph
+from mapfcnf.problem.instance import Instance
 from mapfcnf.vocabulary import Plan, Position, Rule
 from mapfsat.pictures.colours import agent_colour
 from mapfsat.pictures.layout import lay_out

@@ -6,7 +6,7 @@ from rich.console import Console
 from rich.text import Text
 
 from mapfcnf.errors import InputError
-from mapfcnf.instance import Instance
+from mapfcnf.problem.instance import Instance
 from mapfcnf.vocabulary import Plan, Position
 from mapfsat.pictures.colours import FAULT, agent_colour
 from mapfsat.pictures.scene import walks_of

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from itertools import combinations
 from typing import TypeAlias
 
-from mapfcnf.checker import trimmed
+from mapfcnf.problem.checker import trimmed
 from mapfcnf.vocabulary import Route
 from mapfsat.rivals.conflicts import Traffic, conflicts_between
 from mapfsat.rivals.problem import Problem

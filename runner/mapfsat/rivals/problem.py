@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from mapfcnf.instance import Instance
+from mapfcnf.problem.instance import Instance
 from mapfcnf.vocabulary import Rule
 
 

@@ -3,9 +3,9 @@
 from importlib import import_module
 from time import perf_counter
 
-from mapfcnf.checker import check_plan, plan_costs
 from mapfcnf.errors import SolverError
-from mapfcnf.instance import Instance
+from mapfcnf.problem.checker import check_plan, plan_costs
+from mapfcnf.problem.instance import Instance
 from mapfcnf.solvability import why_unsolvable
 from mapfcnf.vocabulary import Rule
 from mapfsat.result import Result

@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from mapfcnf.checker import plan_costs
-from mapfcnf.distances import Distances
+from mapfcnf.encodings.question import combined_cost
 from mapfcnf.errors import SolverError
-from mapfcnf.question import combined_cost
+from mapfcnf.problem.checker import plan_costs
+from mapfcnf.problem.distances import Distances
 from mapfcnf.vocabulary import Route
 from mapfsat.options import Options
-from mapfsat.run import News
+from mapfsat.solvers.session import News
 
 
 class Bounds:

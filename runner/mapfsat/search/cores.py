@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 
 from mapfcnf.vocabulary import Ints
-from mapfsat.run import Run
 from mapfsat.search.bounds import Bounds
 from mapfsat.search.draft import Draft
 from mapfsat.search.improve import Improver
+from mapfsat.search.run import Run
 from mapfsat.search.softs import Group, Objective, Soft
 from mapfsat.solvers.incremental import Answer, Incremental, incremental_solver
 
@@ -23,7 +23,7 @@ def cores(run: Run, bounds: Bounds) -> None:
     improver.take_turn()
     if not bounds.closed:
         draft = Draft(run, bounds.distances)
-        with incremental_solver(run, draft.layers) as solver:
+        with incremental_solver(run, draft.layers, bounds.objective) as solver:
             CoreSearch(bounds, draft, solver).run(improver)
 
 

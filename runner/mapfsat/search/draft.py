@@ -10,12 +10,12 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from mapfcnf.decode import paid_delay, walk_back
-from mapfcnf.distances import Distances
-from mapfcnf.layers import Layers
-from mapfcnf.mutex import add_mutexes
+from mapfcnf.encodings.layers import Layers
+from mapfcnf.encodings.mutex import add_mutexes
+from mapfcnf.problem.distances import Distances
 from mapfcnf.vocabulary import Ints, Route
-from mapfsat.run import Run
-from mapfsat.search.traffic import NEVER, Traffic, members
+from mapfsat.routing.traffic import NEVER, Traffic, members
+from mapfsat.search.run import Run
 
 # In expansions. Beyond these, the SAT solver is the quicker way to find out.
 _STALL = 300

@@ -8,10 +8,11 @@ import threading
 import time
 from contextlib import suppress
 
-from mapfcnf.distances import Distances
-from mapfsat.run import News, Run
+from mapfcnf.problem.distances import Distances
 from mapfsat.search.bounds import Bounds
 from mapfsat.search.improve import Improver
+from mapfsat.search.run import Run
+from mapfsat.solvers.session import News
 
 _SHARE, _LEAST_SECONDS, _MOST_SECONDS = 0.1, 3.0, 15.0
 

@@ -5,13 +5,12 @@ cut off by a limit something to hand back.
 """
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from mapfcnf.distances import Distances
-from mapfcnf.vocabulary import Route, Rule
-from mapfsat.run import Run
+from mapfcnf.vocabulary import Route
+from mapfsat.routing.traffic import NEVER, Traffic, members
 from mapfsat.search.bounds import Bounds
-from mapfsat.search.traffic import NEVER, Traffic, members
+from mapfsat.search.run import Run
 
 _PATIENCE = 30_000  # expansions for one route
 _STALL = 400
@@ -127,20 +126,3 @@ class Improver:
             traffic.place(agent, route)
             spare -= traffic.delay(agent)
         return True
-
-
-def tidied(distances: Distances, rule: Rule, routes: Sequence[Route]) -> list[Route]:
-    """A makespan leaves most agents free to wander. Give each its earliest route in turn."""
-    traffic = Traffic(distances, rule)
-    for agent, route in enumerate(routes):
-        traffic.place(agent, route)
-    improved = True
-    while improved:
-        improved = False
-        for agent, old in enumerate(traffic.routes):
-            if traffic.delay(agent) and (
-                new := traffic.route(agent, traffic.delay(agent), 0, _PATIENCE)
-            ):
-                improved |= len(new) < len(old)
-                traffic.place(agent, new)
-    return traffic.routes

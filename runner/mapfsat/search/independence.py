@@ -5,14 +5,15 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from mapfcnf.decode import decode
-from mapfcnf.distances import Distances
 from mapfcnf.encode import avoid_routes, encode
-from mapfcnf.question import makespan_question, sum_of_costs_question
-from mapfsat.run import News, Run
+from mapfcnf.encodings.question import makespan_question, sum_of_costs_question
+from mapfcnf.problem.distances import Distances
+from mapfsat.routing.traffic import NEVER, Traffic, members
 from mapfsat.search.bounds import Bounds
 from mapfsat.search.improve import Improver
-from mapfsat.search.traffic import NEVER, Traffic, members
+from mapfsat.search.run import Run
 from mapfsat.solvers.oneshot import ask
+from mapfsat.solvers.session import News
 
 Agents = tuple[int, ...]
 

@@ -6,12 +6,17 @@ from typing import NamedTuple
 
 from mapfcnf.decode import decode
 from mapfcnf.encode import ask_layers, counting_order, encode
-from mapfcnf.question import Question, loose_question, makespan_question, sum_of_costs_question
+from mapfcnf.encodings.question import (
+    Question,
+    loose_question,
+    makespan_question,
+    sum_of_costs_question,
+)
 from mapfcnf.vocabulary import Encoding, Ints
-from mapfsat.run import Run
 from mapfsat.search.bounds import Bounds
 from mapfsat.search.draft import Draft
 from mapfsat.search.improve import Improver
+from mapfsat.search.run import Run
 from mapfsat.solvers.incremental import Incremental, incremental_solver
 from mapfsat.solvers.oneshot import ask
 
@@ -32,7 +37,7 @@ def ladder(run: Run, bounds: Bounds) -> None:
     draft = Draft(run, bounds.distances)
     if run.options.search == "ladder":
         return _climb_lazily(bounds, draft, improver, partial(_ask_afresh, draft))
-    with incremental_solver(run, draft.layers) as solver:
+    with incremental_solver(run, draft.layers, bounds.objective) as solver:
         return _climb_lazily(bounds, draft, improver, partial(_ask_by_assumptions, solver, draft))
 
 

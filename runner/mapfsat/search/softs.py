@@ -8,9 +8,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 
-from mapfcnf.cardinality import GrowingCounter
-from mapfcnf.formula import listed
-from mapfcnf.layers import Layers
+from mapfcnf.cnf.cardinality import GrowingCounter
+from mapfcnf.cnf.formula import listed
+from mapfcnf.encodings.layers import Layers
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 from mapfcnf.errors import SolverError
-from mapfsat.files import atomic_write, shipped
+from mapfsat.storage.files import atomic_write, shipped
 
 PYTHON_SAT = "1.9.dev24"
 GLUCOSE_SHA256 = "e721005535f8ca96d58c0c7e3923924e948a231fb305960b1bf4af49cbc936a6"

@@ -7,15 +7,15 @@ from typing import IO, NamedTuple, cast
 
 import numpy as np
 
-from mapfcnf import dimacs
-from mapfcnf.answer import Verdict
+from mapfcnf.cnf import dimacs
+from mapfcnf.cnf.answer import Verdict
 from mapfcnf.encode import header, layers_map
-from mapfcnf.layers import Layers
-from mapfcnf.question import Question
-from mapfcnf.vocabulary import Ints
-from mapfsat.formula_files import write_variable_map
-from mapfsat.run import Run
+from mapfcnf.encodings.layers import Layers
+from mapfcnf.encodings.question import Question
+from mapfcnf.vocabulary import Ints, Objective
 from mapfsat.solvers.process import failure, filled, start
+from mapfsat.solvers.session import Session
+from mapfsat.storage.formula_files import write_variable_map
 
 _HEADER_ROOM = 40
 
@@ -26,17 +26,21 @@ class Answer(NamedTuple):
 
 
 @contextmanager
-def incremental_solver(run: Run, layers: Layers) -> Iterator["Incremental"]:
+def incremental_solver(
+    session: Session, layers: Layers, objective: Objective
+) -> Iterator["Incremental"]:
     with ExitStack() as stack:
-        yield Incremental(run, layers, stack)
+        yield Incremental(session, layers, objective, stack)
 
 
 class Incremental:
     """The process starts at the first question; many sparse instances never ask one."""
 
-    def __init__(self, run: Run, layers: Layers, stack: ExitStack) -> None:
-        self.run, self.layers, self.formula = run, layers, layers.formula
-        self._stack = stack
+    def __init__(
+        self, session: Session, layers: Layers, objective: Objective, stack: ExitStack
+    ) -> None:
+        self.session, self.layers, self.formula = session, layers, layers.formula
+        self._objective, self._stack = objective, stack
         self._started = False
         self._hints: list[str] = []
         self._work = 0
@@ -54,7 +58,7 @@ class Incremental:
         requests = [*self._write_new_clauses(), *self._hints, _request("focus", *parts)]
         requests.append(_request("solve" if model else "probe", budget, *assumptions))
         self._hints.clear()
-        with self.run.solving(self.formula, brief=True):
+        with self.session.solving(self.formula, brief=True):
             verdict, _, numbers = self._exchange("".join(requests).encode()).partition(b" ")
         try:
             work, *literals = map(int, numbers.split())
@@ -65,12 +69,12 @@ class Incremental:
         # The instance is solvable, so the clauses alone are satisfiable: a core is never empty.
         if verdict == b"unsat" and not (literals and set(literals) <= set(assumptions)):
             raise self._failure("gave a core that cannot be one")
-        self.run.work += work - self._work
+        self.session.work += work - self._work
         self._work = work
         return Answer(cast(Verdict, verdict.decode()), np.sort(np.array(literals, dtype=np.int64)))
 
     def _start(self) -> None:
-        workspace, stack = self.run.workspace, self._stack
+        workspace, stack = self.session.workspace, self._stack
         self._path = workspace.next_file("search", ".cnf")
         self._log, requests = self._path.with_suffix(".log"), self._path.with_suffix(".requests")
         stack.callback(workspace.discard, self._path, self._log, requests)
@@ -79,7 +83,7 @@ class Incremental:
         self._header_at = self._cnf.tell()
         self._write_problem_line()
         self._transcript = stack.enter_context(requests.open("wb", buffering=0))
-        arguments = filled(self.run.solver.incremental or (), cnf=self._path)
+        arguments = filled(self.session.solver.incremental or (), cnf=self._path)
         workspace.record(arguments, stdin=requests)
         self._process = start(arguments, stack.enter_context(self._log.open("ab")), talk=True)
         stack.callback(self._stop)
@@ -88,17 +92,17 @@ class Incremental:
     def _question(self) -> Question:
         text = "Can the agents avoid each other, within the delays that each request assumes?"
         delays = tuple(depth + 1 for depth in self.layers.diagrams.depth)
-        return Question(self.run.options.objective, delays, None, text)
+        return Question(self._objective, delays, None, text)
 
     def _write_new_clauses(self) -> list[str]:
         formula = self.formula
         requests = [_request("part", *span) for span in formula.spans]
         if formula.blocks:
-            with self.run.timed("encode"):
+            with self.session.timed("encode"):
                 self._cnf.writelines(dimacs.clause_text(formula.blocks))
                 requests.append(_request("read", self._cnf.tell()))
                 self._write_problem_line()
-            self.run.work += sum(len(block.literals) for block in formula.blocks)
+            self.session.work += sum(len(block.literals) for block in formula.blocks)
         formula.blocks.clear()  # the file holds them from here on
         formula.spans.clear()
         return requests
@@ -116,19 +120,19 @@ class Incremental:
         with suppress(BrokenPipeError):  # a dead solver shows as a missing answer
             stdin.write(requests)
             stdin.flush()
-        if self.run.workspace.kept:
+        if self.session.workspace.kept:
             self._transcript.write(requests)
         line = stdout.readline()
-        if self.run.workspace.kept:
+        if self.session.workspace.kept:
             with self._log.open("ab") as log:
                 log.write(line)
         return line if line.endswith(b"\n") else b""  # half a core would be a wrong core
 
     def _failure(self, problem: str) -> Exception:
         self._end_process()
-        limited = self.run.options.memory_limit is not None
+        limited = self.session.memory_limit is not None
         code, log = self._process.returncode, self._log.read_bytes()
-        return failure(self.run.solver.name, problem, code, log, limited)
+        return failure(self.session.solver.name, problem, code, log, limited)
 
     def _end_process(self) -> None:
         self._process.kill()
@@ -139,7 +143,7 @@ class Incremental:
 
     def _stop(self) -> None:
         self._end_process()
-        if self.run.workspace.kept:
+        if self.session.workspace.kept:
             with self._path.open("rb") as stream:
                 digest = hashlib.file_digest(stream, "sha256").hexdigest()
             write_variable_map(self._path, layers_map(self.layers, self._question()), digest)

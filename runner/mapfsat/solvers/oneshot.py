@@ -2,42 +2,44 @@
 
 from pathlib import Path
 
-from mapfcnf.answer import SolverOutput, parse_output, true_variables
+from mapfcnf.cnf.answer import SolverOutput, parse_output, true_variables
 from mapfcnf.encode import Encoded
 from mapfcnf.errors import InputError, SolverError
 from mapfcnf.vocabulary import Ints
-from mapfsat.formula_files import write_formula
-from mapfsat.run import Run
 from mapfsat.solvers.process import failure, filled, start
+from mapfsat.solvers.session import Session
+from mapfsat.storage.formula_files import write_formula
 
 _EXIT_CODES = {"sat": 10, "unsat": 20}
 
 
-def ask(run: Run, encoded: Encoded, label: str) -> Ints | None:
+def ask(session: Session, encoded: Encoded, label: str) -> Ints | None:
     """The true variables of a verified model, or None for UNSAT."""
-    cnf = run.workspace.next_file(label, ".cnf")
-    with run.timed("encode"):
-        write_formula(cnf, encoded, with_map=run.workspace.kept)
+    cnf = session.workspace.next_file(label, ".cnf")
+    with session.timed("encode"):
+        write_formula(cnf, encoded, with_map=session.workspace.kept)
     try:
-        return consult(run, encoded, cnf)
+        return consult(session, encoded, cnf)
     finally:
-        run.workspace.discard(cnf, cnf.with_suffix(".log"), cnf.with_suffix(".model"))
+        session.workspace.discard(cnf, cnf.with_suffix(".log"), cnf.with_suffix(".model"))
 
 
-def consult(run: Run, encoded: Encoded, cnf: Path, with_proof: bool = False) -> Ints | None:
+def consult(session: Session, encoded: Encoded, cnf: Path, with_proof: bool = False) -> Ints | None:
     """As `ask`, for a formula that is already written. A proof goes beside it, as .drup."""
     formula, log, model = encoded.formula, cnf.with_suffix(".log"), cnf.with_suffix(".model")
-    command = run.solver.proof if with_proof and run.solver.proof else run.solver.command
+    command = (
+        session.solver.proof if with_proof and session.solver.proof else session.solver.command
+    )
     arguments = filled(command, cnf=cnf, model=model, proof=cnf.with_suffix(".drup"))
-    run.workspace.record(arguments, stdout=log)
-    with run.solving(formula):
-        output = run_once(run.solver.name, arguments, log, model, run.options.memory_limit)
+    session.workspace.record(arguments, stdout=log)
+    with session.solving(formula):
+        output = run_once(session.solver.name, arguments, log, model, session.memory_limit)
     if output.verdict == "unsat":
         return None
     try:
         return true_variables(output, formula.variables, (b.literals for b in formula.blocks))
     except SolverError as error:
-        raise SolverError(f"the solver {run.solver.name} failed: {error}") from None
+        raise SolverError(f"the solver {session.solver.name} failed: {error}") from None
 
 
 def run_once(

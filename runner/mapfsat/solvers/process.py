@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import IO
 
 from mapfcnf.errors import SolverError
-from mapfsat.limits.tree import die_with_parent
+from mapfsat.processes import die_with_parent
 from mapfsat.solvers.profiles import Command
 
 # What Glucose, MiniSat, Kissat, CaDiCaL, Python and the loader print when an allocation fails.

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mapfcnf.errors import InputError, suggestion
-from mapfsat.files import shipped
-from mapfsat.tomlfile import TomlFile, read_toml
+from mapfsat.storage.files import shipped
+from mapfsat.storage.tomlfile import TomlFile, read_toml
 
 Command = tuple[str, ...]
 _KINDS = ("command", "incremental", "proof")

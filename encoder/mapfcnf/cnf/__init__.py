@@ -1,0 +1,1 @@
+"""Clauses, counters and DIMACS text. Nothing here knows of agents."""

@@ -1,0 +1,1 @@
+"""The problem itself: graphs, agents, distances, and the checker of plans."""

@@ -1,0 +1,1 @@
+"""Plans without a solver. Nothing here proves anything."""

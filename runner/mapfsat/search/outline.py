@@ -1,0 +1,64 @@
+"""A search from start to end."""
+
+from mapfcnf.encode import encode
+from mapfcnf.encodings.question import as_good_question
+from mapfcnf.problem.distances import Distances
+from mapfcnf.problem.instance import Instance
+from mapfcnf.problem.sizes import TooLargeError
+from mapfcnf.solvability import why_unsolvable
+from mapfsat.routing.tidy import tidied
+from mapfsat.search.bounds import Bounds
+from mapfsat.search.cores import cores
+from mapfsat.search.fallback import prepare_fallback
+from mapfsat.search.independence import independent_groups
+from mapfsat.search.ladder import ladder
+from mapfsat.search.run import Run
+from mapfsat.storage.formula_files import write_formula
+
+
+def search(instance: Instance, run: Run) -> Bounds | None:
+    """Algorithm 2's outline: refuse the unsolvable, then raise the bound until a plan meets it."""
+    options = run.options
+    if reason := why_unsolvable(instance, options.rule):
+        run.stats["reason"] = reason
+        return None
+    with run.timed("encode"):
+        distances = Distances(instance)
+    bounds = Bounds(distances, options, run.tell)
+    prepare_fallback(run, distances)
+    groups = [list(range(instance.agent_count))]
+    if options.independence == "off":
+        close_gap(run, bounds)
+    else:
+        groups = run.stats["groups"] = independent_groups(run, bounds, close_gap)
+    if options.objective == "makespan":
+        bounds.offer(tidied(distances, options.rule, bounds.plan))
+    if run.workspace.kept:
+        try:
+            _leave_formulas(run, bounds, groups)
+        except TooLargeError as error:  # the plan stands without them
+            run.stats["limit"] = f"no formula.cnf was left: {error}"
+    return bounds
+
+
+def close_gap(run: Run, bounds: Bounds) -> None:
+    """Without a sum to bound there are no cores, only the ladder on an incremental solver."""
+    if run.options.search == "cores" and bounds.objective == "soc" and bounds.allowed is not None:
+        cores(run, bounds)
+    else:
+        ladder(run, bounds)
+
+
+def _leave_formulas(run: Run, bounds: Bounds, groups: list[list[int]]) -> None:
+    """The search's own formulas may be relaxations. Every model of these is a plan."""
+    options = run.options
+    for number, group in enumerate(groups):
+        distances = bounds.distances.of(group)
+        costs = [len(bounds.plan[agent]) - 1 for agent in group]
+        question = as_good_question(distances.shortest, costs, options.objective)
+        name = "formula.cnf" if len(groups) == 1 else f"formula-group{number}.cnf"
+        with run.timed("encode"):
+            encoded = encode(
+                distances, question, options.encoding, options.rule, options.cardinality
+            )
+            write_formula(run.workspace.result_file(name), encoded)

@@ -1,0 +1,1 @@
+"""Files on disk: reading text, writing whole files, and the work folder."""

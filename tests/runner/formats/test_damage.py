@@ -1,0 +1,124 @@
+"""Damaged and oversized files give a value or an InputError, and nothing else."""
+
+import random
+import re
+import tracemalloc
+
+import pytest
+from test_instances import COURSE, GRAPH_JSON, LITERALS, MAP, MPF, SCENARIO, YAML
+from test_plans import CORRIDOR, PLANS, TRACKER
+
+from mapfcnf import InputError, check_plan
+from mapfcnf.problem.sizes import MAX_FILE_BYTES
+from mapfsat.formats import load, load_map, save_instance
+from mapfsat.formats.plans import load_plan
+
+MUTATIONS = 600
+SCRAPS = [
+    *"\n\t \"',;:#*&!?-=.@(){}[]<>|\\\x00\x85\u2028é²٣",
+    *("-1", "0", "7", "1e999", "NaN", "9" * 30, "null", "true", "[]", "{}", '""', '"\\ud800"'),
+    *("&a ", "*a", "!!python/tuple ", "\n---\n", "path", "version", "map", "agents", "V =", "E ="),
+]
+BILLION = str(10**9)
+HUGE = "9" * 5000
+ALIAS_BOMB = "a0: &a0 [1, 1]\n" + "".join(
+    f"a{n + 1}: &a{n + 1} [{', '.join([f'*a{n}'] * 9)}]\n" for n in range(30)
+)
+
+
+def mutated(text, rng):
+    pieces = re.findall(
+        rng.choice([r"(?s).", r"(?s)\w+|.", r".*\n", r'(?s)\[[^][]*]|"\w*"|.']), text
+    )
+    for _ in range(rng.randint(1, 3)):
+        at = rng.randrange(len(pieces) + 1)
+        new = rng.choice([[], [rng.choice(SCRAPS)], [rng.choice(pieces or SCRAPS)]])
+        pieces[at : at + rng.choice([0, 1, 1, 1, 3, len(pieces)])] = new
+    data = bytearray("".join(pieces).encode())
+    if data and rng.random() < 0.05:
+        data[rng.randrange(len(data))] = rng.randrange(256)
+    return bytes(data)
+
+
+def survivors(text, path, reader):
+    """What the reader makes of each mutation that it accepts. Some must fail, and some pass."""
+    rng = random.Random(text)
+    accepted = []
+    for _ in range(MUTATIONS):
+        path.write_bytes(mutated(text, rng))
+        try:
+            accepted.append(reader(path))
+        except InputError as error:
+            assert error.file and error.cause
+    assert 0 < len(accepted) < MUTATIONS
+    return accepted
+
+
+def read_plan(path):
+    return load_plan(path, CORRIDOR)
+
+
+@pytest.mark.parametrize("name", LITERALS)
+def test_mutated_instances(name, tmp_path):
+    (tmp_path / "grid.map").write_text(MAP)
+    for instance in survivors(LITERALS[name][1], tmp_path / "input", load):
+        save_instance(instance, tmp_path / "again.json")
+        assert load(tmp_path / "again.json") == instance
+
+
+def test_mutated_maps(tmp_path):
+    assert all(graph.rows() for graph in survivors(MAP, tmp_path / "input", load_map))
+
+
+@pytest.mark.parametrize("name", PLANS)
+def test_mutated_plans(name, tmp_path):
+    plans = survivors(PLANS[name], tmp_path / "input", read_plan)
+    assert {not check_plan(CORRIDOR, plan.paths, "standard") for plan in plans} == {True, False}
+
+
+OVERSIZED = {
+    "map header": (
+        load_map,
+        f"height {BILLION}\nwidth {BILLION}\nmap\n",
+        "cells is over the limit",
+    ),
+    "course header": (load, COURSE.replace("2 3", f"{BILLION} {BILLION}"), "cells is over"),
+    "course agents": (load, COURSE.replace("\n2\n", f"\n{BILLION}\n"), "agents is over"),
+    "yaml dimensions": (load, YAML.replace("3, 2", f"{BILLION}, {BILLION}"), "cells is over"),
+    "json vertices": (load, GRAPH_JSON.replace("4", BILLION), "vertices is over"),
+    "alias bomb": (load, ALIAS_BOMB + YAML, "aliases written out"),
+    "alias bomb in a plan": (read_plan, ALIAS_BOMB + PLANS["schedule"], "aliases written out"),
+    "alias cycle": (load, "map: &a [*a]\n", "has no anchor"),
+    "deep yaml": (load, "map:\n" + "- " * 200_000, "nesting is over"),
+    "deep flow yaml": (load, "map: " + "[" * 200_000, "nesting"),
+    "deep json": (load, '{"agents": ' + "[" * 200_000, "nested too deeply"),
+    "run length": (read_plan, TRACKER.replace("w2l", f"{BILLION}w"), "plan steps is over"),
+    "long run length": (read_plan, TRACKER.replace("w2l", f"{HUGE}w"), "digits"),
+    "scenario number": (load, SCENARIO.replace("1\t1\t1", f"1\t1\t{HUGE}"), "digits"),
+    "yaml number": (load, YAML.replace("[1, 1]", f"[1, {HUGE}]"), "digits"),
+    "json number": (load, GRAPH_JSON.replace("4", HUGE), "digits"),
+    "mpf number": (load, MPF.replace("{1,3}", f"{{1,{HUGE}}}"), "expected an edge"),
+    "paths number": (read_plan, f"Agent 0: (0,{HUGE})", "expected a pair"),
+}
+
+
+@pytest.mark.parametrize("name", OVERSIZED)
+def test_oversized_input_is_refused_before_memory_is_taken(name, tmp_path):
+    reader, text, cause = OVERSIZED[name]
+    (tmp_path / "input").write_text(text)
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match=cause) as caught:
+            reader(tmp_path / "input")
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 32 * 2**20  # half of this is the buffer that any file is read through
+    assert len(caught.value.cause) < 200
+
+
+def test_an_oversized_file_is_refused(tmp_path):
+    with (tmp_path / "input").open("wb") as stream:
+        stream.truncate(MAX_FILE_BYTES + 1)
+    with pytest.raises(InputError, match="over the limit of 64 MB"):
+        load(tmp_path / "input")
