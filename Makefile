@@ -13,18 +13,18 @@ USING = $(call flag,--solver,SOLVER)
 BOUND = $(if $(findstring --makespan,$(ARGS)),,$(call flag,--delta,DELTA))
 unexport INSTANCE CONFIG SOLVER
 
-.PHONY: help setup solve encode decode bench test lint clean
+.PHONY: help setup loops solve encode decode bench test sweep checked lint clean
 
 help: ## this list
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-8s%s\n", $$1, $$2}' Makefile
 	@echo "Variables: INSTANCE= AGENTS= RULE= SOLVER= CONFIG= DELTA= ARGS= (any other flags)"
 	@echo "Example:   make solve INSTANCE=examples/corridor.scen RULE=standard ARGS=--show"
 
-setup: $(GLUCOSE) ## create .venv and build Glucose 3.0
+setup: $(GLUCOSE) loops ## create .venv, build Glucose 3.0 and compile the hot loops
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	.venv/bin/pip install --quiet --disable-pip-version-check --editable '.[plots,proof]'
+	.venv/bin/pip install --quiet --disable-pip-version-check --editable '.[plots,proof,compile]'
 	.venv/bin/python -m compileall -q encoder runner
 	@touch $@
 
@@ -34,6 +34,10 @@ setup: $(GLUCOSE) ## create .venv and build Glucose 3.0
 
 $(GLUCOSE): solvers-bin/incremental.cc runner/mapfsat/solvers/build.py | .venv/installed
 	$(MAPFSAT) solvers build
+
+# The script knows what is stale.
+loops: .venv/installed
+	@.venv/bin/python solvers-bin/compile_loops.py
 
 build:
 	@mkdir -p build
@@ -52,13 +56,23 @@ bench: setup | build ## run a two-minute experiment and write its report, in bui
 	$(MAPFSAT) bench small -o build/bench $(ARGS)
 	$(MAPFSAT) report build/bench
 
-test: setup .venv/installed-dev ## run the tests
-	.venv/bin/pytest --numprocesses auto $(ARGS)
+test: setup .venv/installed-dev ## run the tests, but for the long sweeps
+	.venv/bin/pytest --numprocesses auto -m 'not sweep' $(ARGS)
+
+sweep: setup .venv/installed-dev ## run the long sweeps
+	.venv/bin/pytest --numprocesses auto -m sweep $(ARGS)
+
+# A function that may not raise only reports its IndexError, which pytest takes as a warning.
+checked: setup .venv/installed-dev ## test the compiled loops with every array access checked
+	.venv/bin/python solvers-bin/compile_loops.py --checked
+	PYTHONPATH="$$PWD/build/checked/encoder:$$PWD/build/checked/runner" .venv/bin/pytest \
+	  --numprocesses auto -m compiled -W error::pytest.PytestUnraisableExceptionWarning $(ARGS)
 
 lint: .venv/installed-dev ## ruff on all code, mypy on the source
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
 
-clean: ## remove build/ and the built solvers
+clean: ## remove build/, the built solvers and the compiled loops
 	rm -rf build solvers-bin/glucose solvers-bin/glucose-incremental
+	find encoder runner -name '*.so' -delete
