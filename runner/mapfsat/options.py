@@ -36,6 +36,7 @@ class Options:
     jobs: int = 1
     workdir: Path | None = None
     proof: bool = False
+    router: bool = True  # False: every plan comes from the SAT solver
     solvers: dict[str, Solver] = field(default_factory=dict)  # the config's own profiles
 
 
@@ -71,7 +72,7 @@ def checked_option(name: str, value: Any) -> Any:
         _require(isinstance(value, str | os.PathLike) and bool(value), name, "text", value)
         _require("\0" not in os.fspath(value), name, "text", value)
         return Path(value) if name == "workdir" else os.fspath(value)
-    if name == "proof":
+    if name in ("proof", "router"):
         _require(isinstance(value, bool), name, "true or false", value)
         return value
     if name == "jobs":

@@ -1,6 +1,7 @@
 """One live line on a terminal while a search runs."""
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from rich.live import Live
 
 _QUIET_SECONDS = 0.3  # an easy instance is done sooner than rich is imported
+_LASTING_SECONDS = 0.3  # a briefer phase would only flicker
 
 
 @contextmanager
@@ -36,7 +38,11 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
 
 def _line(progress: Progress) -> str:
     plan = "none yet" if progress.cost is None else progress.cost
-    size = "{variables:,} variables, {clauses:,} clauses".format_map(progress.stats)
-    return (
-        f"lower bound {progress.lower_bound} | best plan {plan} | {size} | {progress.seconds:.1f} s"
-    )
+    parts = [f"lower bound {progress.lower_bound}", f"best plan {plan}"]
+    if progress.cost is not None and progress.lower_bound:
+        parts.append(f"gap {progress.cost / progress.lower_bound - 1:.2%}")
+    if progress.phase and time.monotonic() > progress.phase_since + _LASTING_SECONDS:
+        parts.append(f"working on: {progress.phase}")
+    elif progress.stats["clauses"]:
+        parts.append(f"{progress.stats['clauses']:,} clauses")
+    return " | ".join([*parts, f"{progress.seconds:.1f} s"])

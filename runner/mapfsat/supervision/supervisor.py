@@ -26,8 +26,11 @@ class Progress:
     status: Status | None = None
     lower_bound: int = 0
     cost: int | None = None
-    routes: list[Route] | None = None
-    fallback: tuple[int, list[Route]] | None = None
+    routes: Sequence[Route] | None = None
+    phase: str | None = None  # what the search is busy with
+    phase_since: float = 0.0
+    # By job's variant: the job, and the latest that it has sent towards a certificate.
+    evidence: dict[int, tuple[Job, Any]] = field(default_factory=dict)
     stats: dict[str, Any] = field(default_factory=fresh_stats)
     solving_since: float | None = None
     peak_memory: int = 0
@@ -49,9 +52,6 @@ def supervise(jobs: Sequence[Job], progress: Progress, show: Callable[[Progress]
             _watch(workers, progress, show)
     except KeyboardInterrupt:
         progress.status = progress.status or "interrupted"
-    cut_off = progress.status in ("timeout", "memout", "interrupted")
-    if cut_off and progress.fallback and progress.fallback[0] < (progress.cost or math.inf):
-        progress.cost, progress.routes = progress.fallback
     if progress.solving_since is not None:
         progress.stats["solve_seconds"] += time.monotonic() - progress.solving_since
 
@@ -85,7 +85,10 @@ def _take(progress: Progress, job: Job, news: News) -> None:
     progress.lower_bound = max(progress.lower_bound, news.get("lower_bound", 0))
     if "routes" in news and (progress.cost is None or news["cost"] <= progress.cost):
         progress.cost, progress.routes = news["cost"], news["routes"]
-    progress.fallback = news.get("fallback", progress.fallback)
+    if "evidence" in news:
+        progress.evidence[job.variant] = job, news["evidence"]
+    if "phase" in news and job.variant == 0 and news["phase"] != progress.phase:
+        progress.phase, progress.phase_since = news["phase"], time.monotonic()
     if "stats" in news and (job.variant == 0 or "status" in news):
         progress.stats, progress.solving_since = news["stats"], news["solving_since"]
     if "status" in news:

@@ -69,10 +69,9 @@ def test_what_a_finished_solver_leaves_behind_is_ended():
     wait_for(all_ended, GRACE)
 
 
-@pytest.mark.parametrize("flags", [[], ["--config", "paper", "--solver", "sh -c 'sleep 600'"]])
-def test_a_limit_gives_the_bound_and_the_best_plan(flags):
+def test_a_limit_gives_the_bound_and_the_best_plan():
     instance = generated("16x16", 75)
-    result = solve_json(instance, "--rule", "standard", "--time-limit", 6, *flags, code=4)
+    result = solve_json(instance, "--rule", "standard", "--time-limit", 3, code=4)
     assert result["status"] == "timeout"
     assert result["sum_of_costs"] > result["lower_bound"] > 0
     assert mapfsat.check_plan(mapfsat.load(instance), result["paths"], "standard") == []
