@@ -25,6 +25,12 @@ FAMILIES = {
     "avoid": "the agents keep clear of paths that are already planned",
     "mutex": "implied: two agents cannot both get to these places without colliding",
     "pair": "implied: one of two agents must be delayed",
-    "core": "implied: one of these costs must be paid, and a counter of how many are",
+    "core": "implied: a proved lower bound, that one of these costs must be paid",
+    "counter": "a counter of how many costs are paid",
+    "claim": "in a certificate: some core does not hold",
     "impossible": "the bound is below what a single agent needs",
+    # added by users
+    "forbid": "an agent is not at a vertex at a step",
+    "require": "an agent is at a vertex at a step",
+    "added": "clauses of the user's own",
 }
