@@ -44,6 +44,6 @@ def test_experiment_and_results(tmp_path):
 
 def test_a_newer_variable_map_is_refused_by_name(tmp_path):
     shutil.copy(STORED / "layers.cnf", tmp_path)
-    (tmp_path / "layers.vars.json").write_text('{"format": 2}')
+    (tmp_path / "layers.vars.json").write_text('{"format": 3}')
     done = run_cli("explain", tmp_path / "layers.cnf")
     assert (done.returncode, "needs a newer mapfsat" in done.stderr) == (2, True)

@@ -1,10 +1,14 @@
 """Errors whose message is written for the user, and shown without a traceback."""
 
 from collections.abc import Iterable
+from typing import Any
 
 
 class MapfError(Exception):
     """The base of every error that mapfsat raises on purpose."""
+
+    # The checked Result, where a run had found a plan before it failed.
+    result: Any = None
 
 
 class InputError(MapfError, ValueError):
@@ -27,14 +31,29 @@ class InputError(MapfError, ValueError):
         return InputError(self.cause, self.file or file, self.line)
 
 
+class InputWarning(UserWarning):
+    """The input was read, but something in it was passed over, or is not as it claims."""
+
+
 class SolverError(MapfError):
     """The solver failed, or its answer does not hold up."""
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """What to say after an unknown name: the nearest known one, or else all of them."""
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def nearest(word: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
+    """The known name that `word` may be a misspelling of."""
     import difflib
 
+    names = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(word.lower(), names, n=1, cutoff=likeness)
+    return names[close[0]] if close else None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """What to say after an unknown name: the nearest known one, or else all of them."""
     names = list(known)
-    close = difflib.get_close_matches(word.lower(), names, n=1)
-    return f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(names)}"
+    close = nearest(word, names)
+    return f"did you mean '{close}'?" if close else f"choose from {', '.join(names)}"

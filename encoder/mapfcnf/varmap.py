@@ -10,10 +10,12 @@ from mapfcnf.encodings.diagrams import Diagrams
 from mapfcnf.encodings.question import Question
 from mapfcnf.errors import InputError
 from mapfcnf.problem.graph import Graph
-from mapfcnf.problem.instance import Instance, place_agents
+from mapfcnf.problem.instance import Instance, place_agents, with_plain_names
+from mapfcnf.problem.names import hashable
+from mapfcnf.problem.networks import named_graph
 from mapfcnf.vocabulary import Encoding, Objective, Rule
 
-VARIABLE_MAP_FORMAT = 1
+VARIABLE_MAP_FORMAT = 2  # 1 is written where the vertices have no names and no coordinates
 
 
 @dataclass(frozen=True)
@@ -34,10 +36,14 @@ class VariableMap:
 
 
 def instance_record(instance: Instance) -> dict[str, Any]:
-    graph = instance.graph
+    graph = with_plain_names(instance).graph
     record: dict[str, Any] = {"name": instance.name, "map_name": instance.map_name}
     if graph.free is None:
         record.update(vertices=graph.size, edges=graph.edges().tolist())
+        if graph.names is not None:
+            record.update(vertex_names=graph.names)
+        if graph.coordinates is not None:
+            record.update(coordinates=graph.coordinates.tolist())
     else:
         record.update(rows=graph.rows())
     starts, goals = graph.positions(instance.starts), graph.positions(instance.goals)
@@ -49,6 +55,10 @@ def instance_from_record(record: dict[str, Any]) -> Instance:
         graph = Graph.from_rows(record["rows"])
     else:
         graph = Graph.from_edges(record["vertices"], record["edges"])
+        if record.keys() & {"vertex_names", "coordinates"}:
+            names = list(map(hashable, record.get("vertex_names", range(graph.size))))
+            edges = [(names[u], names[v]) for u, v in graph.edges().tolist()]
+            graph = named_graph(names, edges, record.get("coordinates"))
     placed = place_agents(graph, record["starts"], record["goals"], list(map(str, record["names"])))
     name, map_name = str(record["name"]), str(record["map_name"])
     return Instance(graph, placed.starts, placed.goals, placed.names, name, map_name)
@@ -56,8 +66,9 @@ def instance_from_record(record: dict[str, Any]) -> Instance:
 
 def dump_variable_map(varmap: VariableMap, formula_sha256: str) -> str:
     """JSON with one line per key and per agent."""
+    graph = varmap.instance.graph
     header = {
-        "format": VARIABLE_MAP_FORMAT,
+        "format": 1 if graph.names is None and graph.coordinates is None else VARIABLE_MAP_FORMAT,
         "formula_sha256": formula_sha256,
         "encoding": varmap.encoding,
         "rule": varmap.rule,
@@ -75,14 +86,21 @@ def load_variable_map(text: str) -> tuple[VariableMap, str]:
     """The map, and the SHA-256 of the formula that it belongs to."""
     try:
         stored = json.loads(text)
-        if stored["format"] != VARIABLE_MAP_FORMAT:
+        if stored["format"] not in range(1, VARIABLE_MAP_FORMAT + 1):
             raise InputError(f"format {stored['format']!r} needs a newer mapfsat")
         return _from_record(stored), str(stored["formula_sha256"])
     except json.JSONDecodeError as error:
         raise InputError(f"not a variable map: {error.msg}", line=error.lineno) from None
     except InputError:
         raise
-    except (LookupError, TypeError, ValueError, OverflowError, RecursionError) as error:
+    except (
+        AttributeError,
+        LookupError,
+        TypeError,
+        ValueError,
+        OverflowError,
+        RecursionError,
+    ) as error:
         raise InputError(f"not a variable map, or a damaged one ({error})") from None
 
 

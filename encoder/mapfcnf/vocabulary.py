@@ -10,14 +10,16 @@ Rule: TypeAlias = Literal["vacant", "standard"]
 Objective: TypeAlias = Literal["soc", "makespan"]
 Encoding: TypeAlias = Literal["layers", "mdd", "basic"]
 
-# What users see: (x, y) = (column, row) on a grid, a vertex number on any other graph.
-Position: TypeAlias = tuple[int, int] | int
+# What users see: (x, y) = (column, row) on a grid. On any other graph it is the vertex's name,
+# which may be any hashable, or else its number.
+Position: TypeAlias = Any
 # One path per agent, one position per step.
 Plan: TypeAlias = Sequence[Sequence[Position]]
 # Inside the program a path is a list of vertex numbers, up to the last arrival.
 Route: TypeAlias = list[int]
 
 Ints: TypeAlias = NDArray[np.integer[Any]]
+Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
 
 

@@ -3,11 +3,15 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
-from mapfcnf.errors import InputError
+import numpy as np
+
+from mapfcnf.errors import InputError, counted
+from mapfcnf.problem.arguments import listed, wrong_type
 from mapfcnf.problem.graph import Graph, show
 from mapfcnf.problem.instance import Instance, agent_label
+from mapfcnf.problem.names import hashable, is_cell
 from mapfcnf.vocabulary import Plan, Position, Rule
 
 Step = TypeVar("Step")
@@ -28,14 +32,18 @@ def check_plan(
     instance: Instance, paths: Plan, rule: Rule = "vacant", *, limit: int = 10
 ) -> list[Fault]:
     """The plan's first faults in order of time, at most `limit`. A valid plan has none."""
-    if rule not in ("vacant", "standard"):
+    if not isinstance(instance, Instance):
+        raise wrong_type("instance", "an Instance, such as load(path) gives", instance)
+    if not isinstance(rule, str) or rule not in ("vacant", "standard"):
         raise InputError(f"unknown rule {rule!r}; choose from vacant, standard")
-    if len(paths) != instance.agent_count:
-        message = f"the plan has {len(paths)} paths for {instance.agent_count} agents"
-        return [Fault("count", (), 0, None, message)]
-    walks = [[(p[0], p[1]) if isinstance(p, list) else p for p in path] for path in paths]
+    if not isinstance(limit, int | np.integer):
+        raise wrong_type("limit", "a whole number of faults", limit)
+    walks, vertex_at = _walks(instance.graph, paths)
+    if len(walks) != instance.agent_count:
+        counts = f"{counted(len(walks), 'path')} for {counted(instance.agent_count, 'agent')}"
+        return [Fault("count", (), 0, None, f"the plan has {counts}")]
     limit = max(limit, 1)
-    sources = [_path_faults(instance, agent, walk) for agent, walk in enumerate(walks)]
+    sources = [_path_faults(instance, agent, walk, vertex_at) for agent, walk in enumerate(walks)]
     sources.append(_collisions(instance, walks, rule))
     faults = chain.from_iterable(islice(source, limit) for source in sources)
     return sorted(faults, key=lambda fault: fault.time)[:limit]
@@ -55,7 +63,34 @@ def plan_costs(paths: Sequence[Sequence[Step]]) -> tuple[int, int]:
     return sum(costs), max(costs, default=0)
 
 
-def _path_faults(instance: Instance, agent: int, path: list[Position]) -> Iterator[Fault]:
+def _walks(graph: Graph, paths: Any) -> tuple[list[list[Position]], dict[Position, int | None]]:
+    """The paths in Python's own values, and the vertex, if any, at each position in them."""
+    walks = [
+        listed(path, f"the path of agent {agent}", "a list with one position per step")
+        for agent, path in enumerate(
+            listed(paths, "paths", "a list with one path per agent, such as a result's `paths`")
+        )
+    ]
+    try:
+        steps = set(chain.from_iterable(walks))
+    except TypeError:
+        walks = [list(map(hashable, walk)) for walk in walks]
+        try:
+            steps = set(chain.from_iterable(walks))
+        except TypeError:
+            raise TypeError("each step of a path must be a pair (x, y), or a vertex") from None
+    own = {step: hashable(step) for step in steps}
+    for step in own.values():
+        if graph.names is None and not is_cell(step) and type(step) is not int:
+            wanted = "a vertex number" if graph.free is None else "a pair (x, y) of whole numbers"
+            raise InputError(f"each step of a path must be {wanted}, not {step!r:.60}")
+    walks = [list(map(own.__getitem__, walk)) for walk in walks]
+    return walks, {step: graph.vertex(step) for step in own.values()}
+
+
+def _path_faults(
+    instance: Instance, agent: int, path: list[Position], vertex_at: dict[Position, int | None]
+) -> Iterator[Fault]:
     graph, who = instance.graph, agent_label(instance, agent)
     start, goal = graph.positions([instance.starts[agent], instance.goals[agent]])
     if not path:
@@ -65,10 +100,11 @@ def _path_faults(instance: Instance, agent: int, path: list[Position]) -> Iterat
         message = f"{who} is at {show(path[0])} at step 0, but its start is {show(start)}"
         yield Fault("start", (agent,), 0, path[0], message)
     for time, here in enumerate(path):
-        if graph.vertex(here) is None:
-            message = f"{who} is at {show(here)} at step {time}, which is a wall or off the map"
+        if vertex_at[here] is None:
+            nowhere = "not in the graph" if graph.free is None else "a wall or off the map"
+            message = f"{who} is at {show(here)} at step {time}, which is {nowhere}"
             yield Fault("wall", (agent,), time, here, message)
-        elif time and not _one_step(graph, path[time - 1], here):
+        elif time and not _one_step(graph, path[time - 1], here, vertex_at):
             message = f"{who} jumps from {show(path[time - 1])} to {show(here)} at step {time}"
             yield Fault("jump", (agent,), time, here, message)
     if path[-1] != goal:
@@ -77,10 +113,13 @@ def _path_faults(instance: Instance, agent: int, path: list[Position]) -> Iterat
         yield Fault("goal", (agent,), last, path[-1], message)
 
 
-def _one_step(graph: Graph, before: Position, here: Position) -> bool:
-    if isinstance(before, tuple) and isinstance(here, tuple):
-        return abs(before[0] - here[0]) + abs(before[1] - here[1]) <= 1
-    return before == here or (isinstance(here, int) and before in graph.neighbours_of(here))
+def _one_step(
+    graph: Graph, before: Position, here: Position, vertex_at: dict[Position, int | None]
+) -> bool:
+    if graph.free is not None and isinstance(before, tuple):
+        return bool(abs(before[0] - here[0]) + abs(before[1] - here[1]) <= 1)
+    origin = vertex_at[before]
+    return before == here or (origin is not None and vertex_at[here] in graph.neighbours_of(origin))
 
 
 def _collisions(instance: Instance, paths: list[list[Position]], rule: Rule) -> Iterator[Fault]:

@@ -1,17 +1,19 @@
 """Undirected graphs. A grid is a graph that also remembers where its vertices lie."""
 
-from collections.abc import Sequence
+import operator
+import re
+from collections.abc import Hashable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mapfcnf.errors import InputError
+from mapfcnf.problem.names import hashable, is_cell, plain, plain_names
 from mapfcnf.problem.sizes import MAX_EDGES, MAX_VERTICES, require_at_most
-from mapfcnf.vocabulary import Bools, Ints, Position
-
-FREE_TERRAIN = ".GS"
-BLOCKED_TERRAIN = "@OTW"
+from mapfcnf.problem.terrain import free_in_array, free_in_rows
+from mapfcnf.vocabulary import Bools, Floats, Ints, Position
 
 
 def ragged_ranges(firsts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
@@ -24,15 +26,29 @@ def ragged_ranges(firsts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
 class Graph:
     """Vertices 0..size-1; the neighbours of v are targets[offsets[v]:offsets[v + 1]], ascending.
 
-    On a grid `free[y, x]` marks the open cells, which are numbered row by row.
+    On a grid `free[y, x]` marks the open cells, which are numbered row by row. Any other graph may
+    have `names`, by which users know its vertices, and `coordinates`: rows (x, y), y pointing up.
     """
 
-    def __init__(self, offsets: Ints, targets: Ints, free: Bools | None = None) -> None:
+    # Also what a graph has that was pickled without them.
+    names: tuple[Hashable, ...] | None = None
+    coordinates: Floats | None = None
+
+    def __init__(
+        self,
+        offsets: Ints,
+        targets: Ints,
+        free: Bools | None = None,
+        names: tuple[Hashable, ...] | None = None,
+        coordinates: Floats | None = None,
+    ) -> None:
         self.size = len(offsets) - 1
         self.offsets = offsets
         self.targets = targets
         self.degrees: Ints = np.diff(offsets)
         self.free = free
+        self.names = names
+        self.coordinates = coordinates
 
     @classmethod
     def from_edges(cls, size: int, edges: ArrayLike) -> "Graph":
@@ -52,15 +68,9 @@ class Graph:
         return cls(np.searchsorted(sources, np.arange(size + 1)), targets.astype(np.int32))
 
     @classmethod
-    def from_array(cls, free: ArrayLike) -> "Graph":
-        """A 4-connected grid; `free[y][x]` is true on open cells."""
-        try:
-            cells = np.array(free, dtype=bool)
-        except ValueError:
-            raise InputError("the rows of a grid must be equally long") from None
-        if cells.ndim != 2 or cells.size == 0:
-            raise InputError("a grid needs at least one row and one column")
-        require_at_most(cells.size, MAX_VERTICES, "cells")
+    def from_array(cls, free: ArrayLike, free_values: Any = None) -> "Graph":
+        """A 4-connected grid; `free[y][x]` is true, or one of `free_values`, on open cells."""
+        cells = free_in_array(free, free_values)
         number = np.pad(_numbering(cells), 1, constant_values=-1)
         sides = number[:-2, 1:-1], number[1:-1, :-2], number[1:-1, 2:], number[2:, 1:-1]
         around = np.stack([side[cells] for side in sides], axis=1)
@@ -70,15 +80,7 @@ class Graph:
     @classmethod
     def from_rows(cls, rows: Sequence[str]) -> "Graph":
         """A grid from rows of MovingAI terrain letters."""
-        for y, row in enumerate(rows):
-            if len(row) != len(rows[0]):
-                raise InputError(f"row {y} has {len(row)} cells, but row 0 has {len(rows[0])}")
-            if unknown := row.strip(FREE_TERRAIN + BLOCKED_TERRAIN):
-                raise InputError(f"row {y} holds {unknown[0]!r}; use '.' for free, '@' for a wall")
-        letters = np.frombuffer("".join(rows).encode(), dtype=np.uint8)
-        is_free = np.zeros(256, dtype=bool)
-        is_free[list(FREE_TERRAIN.encode())] = True
-        return cls.from_array(is_free[letters].reshape(len(rows), len(rows[0]) if rows else 0))
+        return cls.from_array(free_in_rows(rows))
 
     def rows(self) -> list[str]:
         """The grid as rows of '.' and '@'."""
@@ -111,22 +113,33 @@ class Graph:
         """Row v is the (x, y) of vertex v."""
         return np.argwhere(self._grid)[:, ::-1]
 
-    def positions(self, vertices: Sequence[int]) -> list[Position]:
-        if self.free is None:
-            return list(vertices)
-        return [(x, y) for x, y in self.cells[list(vertices)].tolist()]
+    @cached_property
+    def plain_names(self) -> tuple[Any, ...] | None:
+        """The names as files hold them."""
+        return None if self.names is None else plain_names(self.names)
+
+    def positions(self, vertices: Sequence[int] | Ints) -> list[Position]:
+        if self.free is not None:
+            xs, ys = self.cells[np.asarray(vertices, dtype=np.intp)].T.tolist()
+            return list(zip(xs, ys, strict=True))
+        numbers = vertices.tolist() if isinstance(vertices, np.ndarray) else list(vertices)
+        return numbers if self.names is None else list(map(self.names.__getitem__, numbers))
 
     def position(self, vertex: int) -> Position:
         return self.positions([vertex])[0]
 
     def vertex(self, position: Position) -> int | None:
-        """None for a wall, or for anything outside the graph."""
-        if isinstance(position, int):
-            return position if self.free is None and 0 <= position < self.size else None
-        x, y = position
-        if self.free is None or not (0 <= y < self.free.shape[0] and 0 <= x < self.free.shape[1]):
+        """None for a wall, or for anything else that is not in the graph."""
+        try:
+            if self.names is not None:
+                return self._named.get(hashable(position))
+            if self.free is None:
+                return number if 0 <= (number := operator.index(position)) < self.size else None
+            x, y = map(operator.index, position)
+        except (TypeError, ValueError):
             return None
-        return int(self._vertex_at[y, x]) if self.free[y, x] else None
+        inside = 0 <= y < self.free.shape[0] and 0 <= x < self.free.shape[1]
+        return int(self._vertex_at[y, x]) if inside and self.free[y, x] else None
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Graph):
@@ -135,12 +148,23 @@ class Graph:
             return np.array_equal(self.free, other.free)
         return (
             self.free is other.free
+            and self.names == other.names
+            and np.array_equal(self.coordinates, other.coordinates)  # type: ignore[arg-type]
             and np.array_equal(self.offsets, other.offsets)
             and np.array_equal(self.targets, other.targets)
         )
 
     def __hash__(self) -> int:
         return hash((self.size, len(self.targets)))
+
+    def __repr__(self) -> str:
+        if self.free is not None:
+            return f"{self.free.shape[1]}x{self.free.shape[0]} grid"
+        return f"graph of {self.size} {'vertex' if self.size == 1 else 'vertices'}"
+
+    @cached_property
+    def _named(self) -> dict[Hashable, int]:
+        return {name: vertex for vertex, name in enumerate(self.names or ())}
 
     @cached_property
     def _closed_targets(self) -> Ints:
@@ -158,7 +182,12 @@ class Graph:
 
 
 def show(position: Position) -> str:
-    return f"vertex {position}" if isinstance(position, int) else f"({position[0]},{position[1]})"
+    """'(2,0)', 'vertex 7' or 'vertex dock'. A name that is not one plain word is quoted."""
+    name = plain(position)
+    if is_cell(name):
+        return f"({name[0]},{name[1]})"
+    is_word = isinstance(name, str) and re.fullmatch(r"[\w.:/+-]+", name)
+    return f"vertex {name if is_word else repr(name)}"
 
 
 def _numbering(free: Bools) -> Ints:

@@ -24,7 +24,7 @@ def read_instance(document: Table, count: int | None) -> Instance:
     graph = _read_map(document.table("map"))
     entries = [] if document.need("agents") is None else document.sequence("agents")
     agents = [
-        read_agent(as_table(entry, f"agent {index}", document.line), index, on_grid=True)
+        read_agent(as_table(entry, f"agent {index}", document.line), index, graph, as_pair)
         for index, entry in enumerate(first_agents(entries, count))
     ]
     return build_instance(graph, agents)

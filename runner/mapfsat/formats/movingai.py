@@ -7,9 +7,10 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from mapfcnf.errors import InputError
-from mapfcnf.problem.graph import BLOCKED_TERRAIN, FREE_TERRAIN, Graph
+from mapfcnf.problem.graph import Graph
 from mapfcnf.problem.instance import Instance
 from mapfcnf.problem.sizes import MAX_AGENTS, require_at_most
+from mapfcnf.problem.terrain import BLOCKED_TERRAIN, FREE_TERRAIN
 from mapfsat.formats.parsing import (
     Agent,
     build_instance,

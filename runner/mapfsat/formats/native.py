@@ -2,51 +2,67 @@
 
 import json
 from collections.abc import Iterable
+from dataclasses import replace
 
 from mapfcnf.errors import InputError
 from mapfcnf.problem.graph import Graph
-from mapfcnf.problem.instance import Instance
+from mapfcnf.problem.instance import Instance, with_plain_names
+from mapfcnf.problem.networks import named_graph
 from mapfcnf.vocabulary import Position
-from mapfsat.formats.parsing import at_line, build_instance, excerpt, first_agents, whole_number
+from mapfsat.formats.parsing import at_line, build_instance, excerpt, first_agents
 from mapfsat.formats.stored import StoredPlan, require_plan_size, with_claims
-from mapfsat.formats.tables import Table, as_list, as_pair, as_table, read_agent
-from mapfsat.result import RESULT_FORMAT, Result
+from mapfsat.formats.tables import (
+    Table,
+    as_list,
+    as_name,
+    as_pair,
+    as_table,
+    position_reader,
+    read_agent,
+)
+from mapfsat.result import Result
 
-INSTANCE_FORMAT = 1
+# It adds the names and coordinates of vertices. A file that has neither is written as format 1.
+NEWEST_FORMAT = 2
 
 
 def read_instance(document: Table, count: int | None) -> Instance:
-    _require_version(document, INSTANCE_FORMAT)
-    document.allow_only("format", "grid", "vertices", "edges", "agents")
+    _require_version(document)
+    document.allow_only("format", "grid", "vertices", "coordinates", "edges", "agents")
     with at_line(document.line):
         graph = _read_graph(document)
-    agents = []
+    agents, read = [], position_reader(graph)
     for index, item in enumerate(first_agents(document.sequence("agents"), count)):
         entry = as_table(item, f"agent {index}", document.line)
         entry.allow_only("name", "start", "goal")
-        agents.append(read_agent(entry, index, on_grid=graph.free is not None))
+        agents.append(read_agent(entry, index, graph, read))
     return build_instance(graph, agents)
 
 
 def write_instance(instance: Instance) -> str:
+    instance = with_plain_names(instance)
     graph = instance.graph
+    parts = {"format": "1" if graph.names is None and graph.coordinates is None else "2"}
     if graph.free is None:
-        layout = f'"vertices": {graph.size},\n  "edges": {json.dumps(graph.edges().tolist())}'
+        parts["vertices"] = json.dumps(graph.names or graph.size, ensure_ascii=False)
+        if graph.coordinates is not None:
+            parts["coordinates"] = json.dumps(graph.coordinates.tolist())
+        edges = [graph.positions(edge) for edge in graph.edges().tolist()]
+        parts["edges"] = json.dumps(edges, ensure_ascii=False)
     else:
-        layout = f'"grid": {_one_per_line(graph.rows())}'
-    starts, goals = graph.positions(instance.starts), graph.positions(instance.goals)
-    agents = _one_per_line(
-        {"name": name, "start": start, "goal": goal}
-        for name, start, goal in zip(instance.names, starts, goals, strict=True)
+        parts["grid"] = _one_per_line(graph.rows())
+    agents = zip(instance.names, instance.start_positions, instance.goal_positions, strict=True)
+    parts["agents"] = _one_per_line(
+        {"name": name, "start": start, "goal": goal} for name, start, goal in agents
     )
-    return f'{{\n  "format": {INSTANCE_FORMAT},\n  {layout},\n  "agents": {agents}\n}}\n'
+    return "{\n" + ",\n".join(f'  "{key}": {text}' for key, text in parts.items()) + "\n}\n"
 
 
 def read_plan(document: Table, instance: Instance) -> StoredPlan:
-    _require_version(document, RESULT_FORMAT)
+    _require_version(document)
     if document.need("paths") is None:
         raise InputError(f"it holds no plan: its status is {excerpt(document.get('status'))}")
-    read = whole_number if instance.graph.free is None else as_pair
+    read = position_reader(instance.graph)
     paths: list[list[Position]] = []
     total = 0
     for agent, item in enumerate(document.sequence("paths")):
@@ -58,28 +74,42 @@ def read_plan(document: Table, instance: Instance) -> StoredPlan:
 
 
 def write_plan(instance: Instance, result: Result) -> str:
-    return json.dumps(result.to_dict()) + "\n"
+    graph = instance.graph
+    if graph.names is None or result.paths is None:
+        return json.dumps(result.to_dict()) + "\n"
+    # Only the graph knows how to tell apart two names that read alike.
+    stored = dict(zip(graph.names, graph.plain_names or (), strict=True))
+    paths = [[stored.get(step, step) for step in path] for path in result.paths]
+    record = replace(result, paths=None).to_dict() | {"format": NEWEST_FORMAT, "paths": paths}
+    return json.dumps(record) + "\n"
 
 
-def _require_version(document: Table, known: int) -> None:
-    version = document.number("format") if "format" in document else known
-    if version != known:
-        advice = "upgrade mapfsat" if version > known else f"write {known}"
-        raise InputError(f"the file has format {version}, but this mapfsat reads {known}; {advice}")
+def _require_version(document: Table) -> None:
+    version = document.number("format") if "format" in document else NEWEST_FORMAT
+    if not 1 <= version <= NEWEST_FORMAT:
+        advice = "upgrade mapfsat" if version > NEWEST_FORMAT else "write 1"
+        cause = f"the file has format {version}, but this mapfsat reads 1 to {NEWEST_FORMAT}"
+        raise InputError(f"{cause}; {advice}")
 
 
 def _read_graph(document: Table) -> Graph:
-    if ("grid" in document) == ("vertices" in document or "edges" in document):
+    if ("grid" in document) == bool(document.keys() & {"vertices", "edges", "coordinates"}):
         raise InputError("an instance has either 'grid', or 'vertices' and 'edges'")
     if "grid" in document:
         rows = document.sequence("grid")
         if not all(isinstance(row, str) for row in rows):
             raise InputError("each row of 'grid' must be text, such as \"..@.\"")
         return Graph.from_rows(rows)
-    edges = document.sequence("edges")
-    what = "each edge (weights are not supported)"
-    pairs = [as_pair(edge, what, document.line) for edge in edges]
-    return Graph.from_edges(document.number("vertices"), pairs)
+    edges, line = document.sequence("edges"), document.line
+    points = document.sequence("coordinates") if "coordinates" in document else None
+    if isinstance(document.need("vertices"), list):
+        names = [as_name(name, "each of 'vertices'", line) for name in document["vertices"]]
+        return named_graph(
+            names, [as_name(edge, "each end of an edge", line) for edge in edges], points
+        )
+    pairs = [as_pair(edge, "each edge (weights are not supported)", line) for edge in edges]
+    graph = Graph.from_edges(document.number("vertices"), pairs)
+    return graph if points is None else named_graph(list(range(graph.size)), pairs, points)
 
 
 def _one_per_line(items: Iterable[object]) -> str:

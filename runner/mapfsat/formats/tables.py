@@ -1,11 +1,16 @@
 """What JSON and YAML hold: lists, and tables that remember their line."""
 
+import math
+from collections.abc import Callable
 from typing import Any
 
 from mapfcnf.errors import InputError, suggestion
+from mapfcnf.problem.graph import Graph
+from mapfcnf.vocabulary import Position
 from mapfsat.formats.parsing import Agent, excerpt, unsupported, whole_number
 
 MAX_VALUES = 30_000_000
+_DEEPEST_NAME = 16
 
 _VARIANTS = {
     "capacity": "vertex capacities",
@@ -77,19 +82,48 @@ def as_pair(value: object, what: str, line: int) -> tuple[int, int]:
     return whole_number(value[0], what, line), whole_number(value[1], what, line)
 
 
-def read_agent(entry: Table, index: int, on_grid: bool) -> Agent:
+def as_name(value: object, what: str, line: int, depth: int = 0) -> Any:
+    """The name of a vertex. A list stands for a tuple."""
+    if isinstance(value, list) and depth < _DEEPEST_NAME:
+        return tuple(as_name(part, what, line, depth + 1) for part in value)
+    if isinstance(value, str):
+        return as_text(value)
+    if type(value) is int or (type(value) is float and math.isfinite(value)):
+        return value
+    raise InputError(f"{what} must be the name of a vertex, not {excerpt(value)}", line=line)
+
+
+def as_text(value: object) -> str:
+    """JSON can spell half of a surrogate pair, which no output could hold."""
+    return str(value).encode(errors="replace").decode()
+
+
+def position_reader(graph: Graph) -> Callable[[object, str, int], Position]:
+    if graph.names is None:
+        return whole_number if graph.free is None else as_pair
+    own = dict(zip(graph.plain_names or (), graph.names, strict=True))
+
+    def read(value: object, what: str, line: int) -> Position:
+        name = as_name(value, what, line)
+        return own.get(name, own.get(str(name), name))  # a roadmap's 7 is the text '7'
+
+    return read
+
+
+def read_agent(
+    entry: Table, index: int, graph: Graph, read: Callable[[object, str, int], Position]
+) -> Agent:
     entry.refuse_variants()
     goal = entry.need("goal")
-    if isinstance(goal, list) and goal and (not on_grid or isinstance(goal[0], list)):
+    is_set = isinstance(goal, list) and goal and (graph.free is None or isinstance(goal[0], list))
+    if is_set and graph.vertex(as_name(goal, f"the goal of agent {index}", entry.line)) is None:
         raise unsupported("goal sets", entry.line)
     name = entry.get("name")
     if isinstance(name, list | dict):
         raise InputError(f"the name of agent {index} must be text", line=entry.line)
-    read = as_pair if on_grid else whole_number
     return Agent(
         read(entry.need("start"), f"the start of agent {index}", entry.line),
         read(goal, f"the goal of agent {index}", entry.line),
         entry.line,
-        # JSON can spell half of a surrogate pair, which no output could hold.
-        None if name is None else str(name).encode(errors="replace").decode(),
+        None if name is None else as_text(name),
     )

@@ -70,7 +70,7 @@ def test_faults_on_a_graph_name_the_agent_and_the_vertex(validate):
 def test_a_plan_with_an_agent_missing_passes_only_with_k(text, validate):
     done = validate(text)
     assert done.returncode == 1
-    assert "1 paths for 2 agents" in done.stdout
+    assert "1 path for 2 agents" in done.stdout
     assert "give -k 1" in done.stdout
     assert validate(text, "-k", 1).returncode == 0
 
@@ -79,7 +79,7 @@ def test_a_plan_with_an_agent_missing_passes_only_with_k(text, validate):
 def test_a_plan_with_an_agent_too_many_is_invalid(name, validate):
     done = validate(PLANS[name], "-k", 1)
     assert done.returncode == 1
-    assert "2 paths for 1 agents" in done.stdout
+    assert "2 paths for 1 agent" in done.stdout
 
 
 @pytest.mark.parametrize(

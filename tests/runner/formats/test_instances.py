@@ -256,7 +256,7 @@ def test_a_cpf_takes_the_goal_from_the_third_field_and_skips_a_preamble(read):
         (GRAPH_JSON.replace('"format"', '"capacities"'), 1, "capacities are not supported"),
         (GRAPH_JSON.replace('"goal": 2', '"gaol": 2'), 6, "did you mean 'goal'?"),
         (GRAPH_JSON.replace('"start": 0', '"start": true'), 6, "must be a whole number"),
-        (GRAPH_JSON.replace('"format": 1', '"format": 2'), None, "upgrade mapfsat"),
+        (GRAPH_JSON.replace('"format": 1', '"format": 3'), None, "upgrade mapfsat"),
         (GRAPH_JSON.replace("4,", "4"), 4, "this is not valid JSON"),
         (COURSE.replace("\n2\n", "\n3\n"), 4, "it says 3 agents, but 2 follow"),
         (COURSE.replace("\n2\n", "\n1\n"), 6, "more follows"),

@@ -193,7 +193,7 @@ def test_a_schedule_cannot_hold_two_agents_of_one_name():
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
-        (PLANS["json"].replace('"format": 1', '"format": 2'), None, "upgrade mapfsat"),
+        (PLANS["json"].replace('"format": 1', '"format": 3'), None, "upgrade mapfsat"),
         (PLANS["json"].replace("[1, 1]", "[1]"), 1, "each step of agent 0 must be a pair"),
         (PLANS["json"].replace("standard", "loose"), None, "not 'loose'"),
         (PLANS["paths"].replace("Agent 1", "Agent 2"), 2, "such as 'Agent 1:"),
