@@ -4,6 +4,7 @@ DELTA    ?= 7
 CNF      := build/formula.cnf
 MAPFSAT  := .venv/bin/mapfsat
 GLUCOSE  := solvers-bin/glucose
+INSTALL  := .venv/bin/python -m pip install --quiet --disable-pip-version-check
 
 # One shell word, whatever the value holds: spaces, quotes, or a dollar sign.
 quoted = '$(subst ','\'',$(value $(1)))'
@@ -13,27 +14,35 @@ USING = $(call flag,--solver,SOLVER)
 BOUND = $(if $(findstring --makespan,$(ARGS)),,$(call flag,--delta,DELTA))
 unexport INSTANCE CONFIG SOLVER
 
-.PHONY: help setup loops solve encode decode bench test sweep checked lint clean
+.PHONY: help setup ready loops solve encode decode bench test sweep checked lint clean
 
 help: ## this list
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-8s%s\n", $$1, $$2}' Makefile
-	@echo "Variables: INSTANCE= AGENTS= RULE= SOLVER= CONFIG= DELTA= ARGS= (any other flags)"
+	@echo "Variables: INSTANCE= AGENTS= RULE= SOLVER= CONFIG= DELTA= ARCHIVE= ARGS= (any other flags)"
 	@echo "Example:   make solve INSTANCE=examples/corridor.scen RULE=standard ARGS=--show"
 
 setup: $(GLUCOSE) loops ## create .venv, build Glucose 3.0 and compile the hot loops
 
+# As setup, but what cannot be built only costs speed.
+ready: .venv/installed
+	@$(MAKE) --silent $(GLUCOSE) || echo "Going on with PySAT in place of Glucose." >&2
+	@$(MAKE) --silent loops || echo "Going on with uncompiled loops." >&2
+
+# A .venv that is there is kept. If uv made it, it has no pip.
 .venv/installed: pyproject.toml
-	$(PYTHON) -m venv .venv
-	.venv/bin/pip install --quiet --disable-pip-version-check --editable '.[plots,proof,compile]'
+	test -x .venv/bin/python || $(PYTHON) -m venv .venv
+	.venv/bin/python -m pip --version >/dev/null 2>&1 || .venv/bin/python -m ensurepip >/dev/null
+	$(INSTALL) --editable '.[plots,proof,compile]'
 	.venv/bin/python -m compileall -q encoder runner
 	@touch $@
 
 .venv/installed-dev: .venv/installed
-	.venv/bin/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(INSTALL) --editable '.[dev]'
 	@touch $@
 
 $(GLUCOSE): solvers-bin/incremental.cc runner/mapfsat/solvers/build.py | .venv/installed
-	$(MAPFSAT) solvers build
+	@rm -f $@ $@-incremental
+	$(MAPFSAT) solvers build $(call flag,--archive,ARCHIVE)
 
 # The script knows what is stale.
 loops: .venv/installed
@@ -42,24 +51,27 @@ loops: .venv/installed
 build:
 	@mkdir -p build
 
-solve: setup | build ## find an optimal plan, into build/plan.json
+solve: ready | build ## find an optimal plan, into build/plan.json
 	$(MAPFSAT) solve $(PROBLEM) $(USING) -o build/plan.json $(ARGS) -- $(call quoted,INSTANCE)
 
-encode: setup | build ## write build/formula.cnf: is there a plan within DELTA of the shortest paths?
+encode: ready | build ## write build/formula.cnf: is there a plan within DELTA of the shortest paths?
 	$(MAPFSAT) encode $(PROBLEM) $(BOUND) -o $(CNF) $(ARGS) -- $(call quoted,INSTANCE)
 
 decode: encode ## encode, run the solver on that file, and decode its model into build/plan.json
 	$(MAPFSAT) solvers run $(CNF) $(USING) $(call flag,--config,CONFIG) -o build/formula.model
-	$(MAPFSAT) decode $(CNF) build/formula.model -o build/plan.json
+	@echo $(MAPFSAT) decode $(CNF) build/formula.model -o build/plan.json
+	@$(MAPFSAT) decode $(CNF) build/formula.model -o build/plan.json || { code=$$?; \
+	  [ $$code != 3 ] || echo "No plan is within this bound: raise DELTA (or --makespan), or run make solve." >&2; \
+	  exit $$code; }
 
-bench: setup | build ## run a two-minute experiment and write its report, in build/bench
+bench: ready | build ## run a two-minute experiment and write its report, in build/bench
 	$(MAPFSAT) bench small -o build/bench $(ARGS)
 	$(MAPFSAT) report build/bench
 
-test: setup .venv/installed-dev ## run the tests, but for the long sweeps
+test: ready .venv/installed-dev ## run the tests, but for the long sweeps
 	.venv/bin/pytest --numprocesses auto -m 'not sweep' $(ARGS)
 
-sweep: setup .venv/installed-dev ## run the long sweeps
+sweep: ready .venv/installed-dev ## run the long sweeps
 	.venv/bin/pytest --numprocesses auto -m sweep $(ARGS)
 
 # A function that may not raise only reports its IndexError, which pytest takes as a warning.

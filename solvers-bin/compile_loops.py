@@ -40,8 +40,7 @@ def install_loops(root: Path, work: Path, checked: bool = False) -> None:
     All or none: one module calls another's C functions, so it cannot load without it. The old
     files go first, so that none hides a newer source when the build fails or is interrupted.
     """
-    present = {path for folder in SOURCE_ROOTS for path in (root / folder).rglob("*.so")}
-    sources = _sources(root)
+    present, sources = compiled_files(root), _sources(root)
     if present == {source.with_suffix(SUFFIX) for source in sources} and all(
         _is_installed(root, source, work, checked) for source in sources
     ):
@@ -51,6 +50,10 @@ def install_loops(root: Path, work: Path, checked: bool = False) -> None:
     for source, built in compile_loops(root, work, checked).items():
         # Moved into place whole: a running program may have the old file mapped.
         Path(shutil.copy2(built, work / "partial")).replace(source.with_suffix(SUFFIX))
+
+
+def compiled_files(root: Path) -> set[Path]:
+    return {path for folder in SOURCE_ROOTS for path in (root / folder).rglob("*.so")}
 
 
 def copy_sources(root: Path, copy: Path) -> None:

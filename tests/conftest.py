@@ -2,7 +2,17 @@ import shutil
 
 import pytest
 
-from support import EXAMPLES
+from compile_loops import CompileError, compiled_files, install_loops
+from support import EXAMPLES, ROOT
+
+
+def pytest_sessionstart(session):
+    """Plain `pytest` after an edit would otherwise test the loops as they were last compiled."""
+    if compiled_files(ROOT) and not hasattr(session.config, "workerinput"):
+        try:
+            install_loops(ROOT, ROOT / "build/loops")
+        except CompileError as error:
+            pytest.exit(f"cannot compile the loops: {error}")
 
 
 @pytest.fixture

@@ -103,7 +103,7 @@ def test_make_targets(examples):
             "-f",
             ROOT / "Makefile",
             "-o",
-            "setup",
+            "ready",
             *arguments,
         ]
         return subprocess.check_output(

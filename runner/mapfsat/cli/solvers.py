@@ -8,15 +8,15 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from mapfcnf.errors import InputError, suggestion
+from mapfcnf.errors import InputError, SolverError, suggestion
 from mapfsat.cli import parameters as p
 from mapfsat.cli.output import require_destination
 from mapfsat.options import make_options
-from mapfsat.solvers.build import build_glucose
+from mapfsat.solvers.build import ArchiveError, BuildError, build_glucose
 from mapfsat.solvers.oneshot import run_once
 from mapfsat.solvers.process import filled
 from mapfsat.solvers.profiles import Solver, all_profiles, binaries_folder, find_solver
-from mapfsat.storage.files import write_text
+from mapfsat.storage.files import shipped, write_text
 
 _ACTIONS = ("list", "build", "run")
 
@@ -31,6 +31,10 @@ def command(
     ] = None,
     config: p.ConfigName = None,
     json: p.JsonFlag = False,
+    archive: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="For build: python-sat's source archive, to work offline."),
+    ] = None,
 ) -> None:
     """List the SAT solvers that are here, build Glucose 3.0, or run a solver on one file."""
     options = make_options(config, solver=solver)
@@ -38,13 +42,25 @@ def command(
         raise InputError(f"unknown action {action!r}; {suggestion(action, _ACTIONS)}")
     if (action == "run") != (cnf is not None):
         raise InputError("'solvers run' takes a DIMACS file; the other actions take none")
+    if archive is not None and action != "build":
+        raise InputError("only 'solvers build' takes --archive")
     if cnf is not None:
         _run(find_solver(options.solver, options.solvers), cnf, output)
     elif action == "build":
-        for path in build_glucose(binaries_folder()):
-            print("built", path)
+        _build(archive)
     else:
         _list(options.solvers, json)
+
+
+def _build(archive: Path | None) -> None:
+    try:
+        built = build_glucose(binaries_folder(), shipped("solvers-bin") / "incremental.cc", archive)
+    except ArchiveError as error:
+        raise InputError(str(error)) from None
+    except BuildError as error:
+        raise SolverError(str(error)) from None
+    for path in built:
+        print("built", path)
 
 
 def _run(solver: Solver, cnf: Path, output: Path | None) -> None:

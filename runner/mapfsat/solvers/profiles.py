@@ -28,10 +28,14 @@ class Solver:
     proof: Command | None = None
 
 
+def is_checkout() -> bool:
+    return (shipped("solvers-bin").parent / "pyproject.toml").exists()
+
+
 def binaries_folder() -> Path:
-    """Where Glucose is built: `solvers-bin` in a checkout, else the user's cache."""
+    """`solvers-bin` in a checkout and in a wheel that carries Glucose, else the user's cache."""
     folder = shipped("solvers-bin")
-    if (folder.parent / "pyproject.toml").exists():
+    if is_checkout() or (folder / "glucose").exists():
         return folder
     from mapfsat import __version__
 
@@ -46,12 +50,12 @@ def all_profiles(own: Mapping[str, Solver]) -> dict[str, Solver]:
 def find_solver(wanted: str, own: Mapping[str, Solver]) -> Solver:
     """A solver whose programs exist, with their full paths."""
     profiles = all_profiles(own)
-    if wanted == "glucose" and wanted not in own and not _glucose_is_built():
-        return _pysat("glucose3")
+    if wanted == "glucose" and wanted not in own and not glucose_is_built():
+        return _pysat("glucose3", "glucose3")
     if wanted in profiles:
         return _located(profiles[wanted])
     if wanted.startswith("pysat:"):
-        return _pysat(_pysat_name(wanted.removeprefix("pysat:")))
+        return _pysat(*_pysat_names(wanted.removeprefix("pysat:")))
     if os.path.isfile(wanted):
         return _located(Solver(wanted, _bare(os.path.abspath(wanted))))
     words = _split(wanted)
@@ -109,7 +113,7 @@ def _bare(program: str) -> Command:
     return program, "{cnf}"
 
 
-def _glucose_is_built() -> bool:
+def glucose_is_built() -> bool:
     return all((binaries_folder() / name).exists() for name in ("glucose", "glucose-incremental"))
 
 
@@ -134,19 +138,24 @@ def _located(solver: Solver) -> Solver:
     return Solver(solver.name, **commands)
 
 
-def _pysat_name(alias: str) -> str:
+def _pysat_names(wanted: str) -> tuple[str, str]:
+    """The name that we show, and an alias: PySAT itself takes only those."""
+    from importlib.util import find_spec
+
     from pysat.solvers import SolverNames
 
     known = {name: aliases for name, aliases in vars(SolverNames).items() if name[0] != "_"}
     for name, aliases in known.items():
-        if alias == name or alias in aliases:
-            return str(name)
-    raise InputError(f"PySAT has no solver {alias!r}; {suggestion(alias, known)}")
+        if wanted.lower() in (name, *aliases):
+            if name == "cryptosat" and not find_spec("pycryptosat"):
+                raise InputError(f"PySAT's {wanted!r} needs a package: pip install pycryptosat")
+            return name, name if name in aliases else aliases[-1]
+    raise InputError(f"PySAT has no solver {wanted!r}; {suggestion(wanted, known)}")
 
 
-def _pysat(name: str) -> Solver:
+def _pysat(name: str, alias: str) -> Solver:
     # -P: neither the script's folder nor the user's may shadow a module.
-    start = (sys.executable, "-P", str(Path(__file__).with_name("pysat_main.py")), name, "{cnf}")
+    start = (sys.executable, "-P", str(Path(__file__).with_name("pysat_main.py")), alias, "{cnf}")
     incremental = None if name in _PYSAT_ONE_SHOT_ONLY else (*start, "--incremental")
     proof = (*start, "--proof", "{proof}") if name.startswith("glucose") else None
     return Solver(f"pysat:{name}", start, incremental, proof)

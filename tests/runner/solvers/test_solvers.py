@@ -3,6 +3,7 @@
 import json
 import shlex
 import subprocess
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -133,3 +134,24 @@ def test_listing_and_running():
     run_cli("encode", CORRIDOR, "--delta", 6, "-o", "x.cnf")
     assert "SATISFIABLE" in run_cli("solvers", "run", "x.cnf", "-o", "model").stdout
     assert "sum of costs 10" in run_cli("decode", "x.cnf", "model").stdout
+
+
+@pytest.mark.parametrize("name", ["minisat-gh", "minisatgh", "G3"])
+def test_pysat_solvers_go_by_any_of_their_names(name):
+    result = solve_json(CORRIDOR, "--solver", f"pysat:{name}")
+    assert (result["sum_of_costs"], result["stats"]["sat_calls"] > 0) == (10, True)
+
+
+def test_cryptominisat_through_pysat_runs_or_names_its_package():
+    done = run_cli("solve", CORRIDOR, "--solver", "pysat:cms")
+    if find_spec("pycryptosat"):
+        assert "sum of costs 10" in done.stdout
+    else:
+        assert (done.returncode, "pip install pycryptosat" in done.stderr) == (2, True)
+
+
+def test_a_kissat_that_has_no_quiet_option():
+    real = installed_solver("kissat").command[0]
+    script(Path("kissat"), f'case "$1" in -*) exit 1;; esac; exec {shlex.quote(real)} "$1"')
+    result = solve_json(CORRIDOR, "--solver", "./kissat")
+    assert (result["sum_of_costs"], result["stats"]["sat_calls"] > 0) == (10, True)
