@@ -11,6 +11,7 @@ import pytest
 
 from mapfcnf import InputError, Instance
 from mapfsat.solvers.profiles import find_solver
+from warm import run_forked
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
@@ -35,10 +36,13 @@ def command_line(*arguments):
     return [sys.executable, "-m", "mapfsat", *map(str, arguments)]
 
 
-def run_cli(*arguments, timeout=120, **options):
-    done = subprocess.run(
-        command_line(*arguments), capture_output=True, text=True, timeout=timeout, **options
-    )
+def run_cli(*arguments, timeout=120, cwd=None, fresh=False, **options):
+    """In a fork of a warm process; in a new one with `fresh` or any option of `subprocess.run`."""
+    if fresh or options or sys.platform != "linux":
+        options |= {"capture_output": True, "text": True, "timeout": timeout, "cwd": cwd}
+        done = subprocess.run(command_line(*arguments), **options)
+    else:
+        done = run_forked(list(map(str, arguments)), cwd, timeout)
     assert "Traceback" not in done.stderr, done.stderr
     return done
 
