@@ -38,6 +38,10 @@ def command(
     time_limit: Annotated[
         float | None, Option(metavar="SECONDS", help="Replace the experiment's limit per run.")
     ] = None,
+    add: Annotated[
+        list[str] | None,
+        Option(metavar="NAME,...", help="Also run these contenders, such as release."),
+    ] = None,
 ) -> None:
     """Run every contender on every instance. The same command resumes a stopped experiment."""
     from mapfsat.experiments.bench import run_experiment
@@ -45,9 +49,9 @@ def command(
 
     if scheduler is not None and jobs is not None:
         raise InputError("with --scheduler the workers set the number of jobs; leave --jobs out")
-    names = [name.strip() for listed in only or [] for name in listed.split(",")]
     binaries = dict(map(_name_and_path, binary or []))
-    experiment = load_experiment(source, Choices(maps, binaries, names, time_limit, not scheduler))
+    choices = Choices(maps, binaries, _names(only), time_limit, not scheduler, _names(add))
+    experiment = load_experiment(source, choices)
     folder = output or Path("results", experiment.name)
     try:
         run_experiment(experiment, folder, jobs or 1, scheduler)
@@ -55,6 +59,10 @@ def command(
         print("interrupted; the same command resumes", file=sys.stderr)
         raise Exit(130) from None
     raise Exit(_conclude(folder))
+
+
+def _names(lists: list[str] | None) -> list[str]:
+    return [name.strip() for listed in lists or [] for name in listed.split(",")]
 
 
 def _name_and_path(pair: str) -> tuple[str, str]:
@@ -71,8 +79,10 @@ def _conclude(folder: Path) -> int:
     from mapfsat.experiments.summary import tallies
 
     records = read_results(folder).records
+    late_plans = any(record.cost is not None and not record.solved for record in records)
     for label, tally in tallies(records).items():
-        print(f"{label}: solved {tally.solved} of {tally.runs}, fastest on {tally.fastest}")
+        plans = f", a plan for {tally.plans}" if late_plans else ""
+        print(f"{label}: solved {tally.solved} of {tally.runs}, fastest on {tally.fastest}{plans}")
     flags = [f"failed: {line}" for line in crashes(records)]
     flags += [f"DISAGREEMENT: {line}" for line in disagreements(records)]
     for line in flags:

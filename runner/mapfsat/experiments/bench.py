@@ -10,6 +10,7 @@ from rich.console import Console
 from mapfsat.experiments import store
 from mapfsat.experiments.executors import run_here, run_on_cluster
 from mapfsat.experiments.experiment import Experiment
+from mapfsat.experiments.record import Record
 
 
 def run_experiment(experiment: Experiment, folder: Path, jobs: int, scheduler: str | None) -> None:
@@ -30,8 +31,14 @@ def run_experiment(experiment: Experiment, folder: Path, jobs: int, scheduler: s
                 bar.advance(row)
                 console.print(
                     f"[{number}/{total}] {record.instance}, {record.label}: "
-                    f"{record.status}, {record.seconds:.2f} s"
+                    f"{record.status}, {record.seconds:.2f} s{_gap(record)}"
                 )
+
+
+def _gap(record: Record) -> str:
+    if not record.has_unproved_plan:
+        return ""
+    return f", cost {record.cost}" + (f", bound {record.lower_bound}" if record.lower_bound else "")
 
 
 def _manifest(experiment: Experiment, earlier: store.Manifest | None) -> store.Manifest:

@@ -35,6 +35,11 @@ class Contender(ABC):
     label: str
     options: dict[str, Any]
 
+    @property
+    def overtime(self) -> float:
+        """The seconds after the time limit in which it may still hand in a plan."""
+        return float(self.options.get("overtime", 0))
+
     def solves(self, case: Case) -> bool:
         return True
 
@@ -70,8 +75,11 @@ class Mapfsat(Contender):
             write_text(folder / "config.toml", self.config_text)
         if "config" in flags:  # its own limits must not end the run early
             flags |= {"time-limit": "inf", "memory-limit": "inf"}
-        words = [f"--{flag}={value}" for flag, value in flags.items()]
-        return [*_python("mapfsat"), "solve", _write_instance(case, folder), "--json", *words]
+        if self.overtime:
+            flags["time-limit"] = time_limit
+        words = [_flag(flag, value) for flag, value in flags.items()]
+        start = [self.options["program"]] if "program" in self.options else _python("mapfsat")
+        return [*start, "solve", _write_instance(case, folder), "--json", *words]
 
 
 @dataclass(frozen=True)
@@ -106,12 +114,25 @@ class Program(Contender):
         return [PLACEHOLDER.sub(lambda match: str(values[match[1]]), word) for word in command]
 
     def read_answer(self, case: Case, exit_code: int, stdout: str) -> Answer | None:
-        costs = re.findall(self.options["cost_pattern"], stdout, re.MULTILINE)
-        if exit_code != 0 or not costs or not re.fullmatch(r"[0-9]{1,18}", costs[-1]):
+        cost = _last_number(self.options["cost_pattern"], stdout)
+        if exit_code != 0 or cost is None:
             return None
-        cost, factor = int(costs[-1]), float(self.options["suboptimality"])
+        factor = float(self.options["suboptimality"])
         lower_bound = math.ceil(round(cost / factor, 6))  # 12 / 1.2 is a little over 10
+        if "bound_pattern" in self.options:
+            lower_bound = max(lower_bound, _last_number(self.options["bound_pattern"], stdout) or 0)
         return Answer("optimal" if factor == 1 else "bounded", cost, lower_bound)
+
+
+def _last_number(pattern: str, stdout: str) -> int | None:
+    found = re.findall(pattern, stdout, re.MULTILINE)
+    return int(found[-1]) if found and re.fullmatch(r"[0-9]{1,18}", found[-1]) else None
+
+
+def _flag(name: str, value: object) -> str:
+    if isinstance(value, bool):
+        return f"--{name}" if value else f"--no-{name}"
+    return f"--{name}={value}"
 
 
 def _python(module: str) -> list[str]:

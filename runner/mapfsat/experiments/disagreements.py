@@ -24,7 +24,7 @@ def disagreements(records: list[Record]) -> list[str]:
     for runs in by_question.values():
         known = sorted({run.known_cost for run in runs if run.known_cost is not None})
         claims = [Claim(cost, cost, f"the known cost is {cost}") for cost in known]
-        claims += [_claim(run) for run in runs if run.solved]
+        claims += [_claim(run) for run in runs if run.solved or run.cost or run.lower_bound]
         if claims and max(claim.low for claim in claims) > min(claim.high for claim in claims):
             said = "; ".join(claim.text for claim in claims)
             found.append(f"{runs[0].instance} ({runs[0].rule}): {said}")
@@ -36,9 +36,11 @@ def crashes(records: list[Record]) -> list[str]:
 
 
 def _claim(run: Record) -> Claim:
-    if run.cost is None:
+    low = run.lower_bound or 0
+    if run.status == "unsolvable":
         return Claim(math.inf, math.inf, f"{run.label} says unsolvable")
+    if run.cost is None:
+        return Claim(low, math.inf, f"{run.label} says at least {low}")
     if run.status == "optimal":
         return Claim(run.cost, run.cost, f"{run.label} says {run.cost}")
-    low = run.lower_bound or 0
     return Claim(low, run.cost, f"{run.label} says {low} to {run.cost}")

@@ -9,13 +9,13 @@ from pathlib import Path
 from mapfcnf.errors import InputError, suggestion
 from mapfsat.experiments.cases import COST_COLUMNS, RULES, Case, read_cases
 from mapfsat.experiments.contenders import Contender
-from mapfsat.experiments.roster import definitions, make_contender
+from mapfsat.experiments.roster import definitions, make_contender, takes_binary
 from mapfsat.experiments.section import Section
 from mapfsat.experiments.task import Task
 from mapfsat.storage.files import shipped
 from mapfsat.storage.tomlfile import read_toml
 
-EXPERIMENT_FORMAT = 1
+EXPERIMENT_FORMAT = 2
 DEFAULT_TIME_LIMIT = 60.0
 DEFAULT_MEMORY_LIMIT = 4096.0
 _KEYS = [
@@ -39,6 +39,7 @@ class Choices:
     only: Sequence[str] = ()
     time_limit: float | None = None
     local: bool = True
+    added: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,8 @@ def load_experiment(source: str, choices: Choices) -> Experiment:
     everyone = _lineup(top, known, list(top.get("contenders", dict, {})) or ["mapfsat"])
     tables = enumerate(top.several("instances", dict))
     groups = [top.inner(table, r"\[\[instances\]\]", number) for number, table in tables]
-    lineups = [_lineup(group, known, everyone) for group in groups]
+    _require_known(choices.added, known, "contender")
+    lineups = [[*_lineup(group, known, everyone), *choices.added] for group in groups]
     names = list(dict.fromkeys(name for lineup in lineups for name in lineup))
     contenders = _chosen(names, known, choices)
 
@@ -113,7 +115,7 @@ def _lineup(section: Section, known: Iterable[str], default: list[str]) -> list[
 
 def _chosen(names: list[str], known: dict[str, Section], choices: Choices) -> dict[str, Contender]:
     _require_known(choices.only, names, "contender")
-    programs = [name for name in known if "command" in known[name].data]
+    programs = [name for name in known if takes_binary(known[name])]
     _require_known(choices.binaries, programs, "outside program")
     contenders = {
         name: make_contender(name, known[name], choices.binaries.get(name), choices.local)

@@ -9,7 +9,7 @@ SOLVED = ("optimal", "bounded", "unsolvable")
 
 @dataclass(frozen=True)
 class Answer:
-    """What a contender said. With `bounded`, the optimum is at least `lower_bound`."""
+    """What a contender said. The optimum is at least `lower_bound`, and at most `cost`."""
 
     status: Outcome
     cost: int | None = None
@@ -46,3 +46,7 @@ class Record(Answer):
     @property
     def solved(self) -> bool:
         return self.status in SOLVED
+
+    @property
+    def has_unproved_plan(self) -> bool:
+        return self.cost is not None and self.status != "optimal"

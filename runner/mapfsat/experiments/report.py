@@ -15,7 +15,7 @@ from mapfcnf.errors import InputError
 from mapfsat.experiments.disagreements import crashes, disagreements
 from mapfsat.experiments.record import Record
 from mapfsat.experiments.store import read_results
-from mapfsat.experiments.summary import by_family, by_label, tallies
+from mapfsat.experiments.summary import by_family, by_label, open_instances, tallies
 from mapfsat.storage.files import atomic_write, write_text
 
 _COLUMNS = (
@@ -57,6 +57,7 @@ def write_report(folder: Path, output: Path) -> Path:
         results=results,
         table=table,
         contenders={label: runs[0].options for label, runs in by_label(records).items()},
+        open_instances=open_instances(records),
         plots=plots,
         disagreements=disagreements(records),
         crashes=crashes(records),

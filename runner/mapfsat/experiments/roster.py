@@ -27,8 +27,8 @@ from mapfsat.storage.files import read_text, shipped
 from mapfsat.storage.tomlfile import read_toml
 
 _OPTIONS = ["config", "encoding", "search", "independence", "cardinality", "solver", "jobs"]
-_PROGRAM_KEYS = ["command", "cost_pattern", "rules", "objective", "binary"]
-_SHARED_KEYS = ["label", "suboptimality"]
+_PROGRAM_KEYS = ["command", "cost_pattern", "bound_pattern", "rules", "objective", "binary"]
+_SHARED_KEYS = ["label", "suboptimality", "overtime"]
 
 
 def definitions(experiment: Section) -> dict[str, Section]:
@@ -47,6 +47,10 @@ def definitions(experiment: Section) -> dict[str, Section]:
     return known
 
 
+def takes_binary(section: Section) -> bool:
+    return "command" in section.data or "program" in section.data
+
+
 def make_contender(name: str, section: Section, binary: str | None, local: bool) -> Contender:
     """`local` says that the runs are made here, so that a missing program is an error now."""
     label = section.get("label", str, name)
@@ -55,8 +59,26 @@ def make_contender(name: str, section: Section, binary: str | None, local: bool)
         label = section.get("label", str, RIVALS[rival])
         return Rival(name, f"{label} (pure Python)", {"rival": rival})
     if "command" in section.data:
-        return Program(name, label, _program_options(name, section, binary, local))
-    return _mapfsat(name, label, section)
+        options = _program_options(name, section, binary, local)
+        return Program(name, label, options | _overtime(section))
+    return _mapfsat(name, label, section, _other_build(name, section, binary, local))
+
+
+def _overtime(section: Section) -> dict[str, float]:
+    """Keys that are not set stay out of the options, so that stored runs keep their keys."""
+    seconds = section.get("overtime", float, 0.0)
+    if not 0 <= seconds < math.inf:
+        raise section.error("overtime must be a number of seconds, 0 or more", "overtime")
+    return {"overtime": seconds} if seconds else {}
+
+
+def _other_build(name: str, section: Section, binary: str | None, local: bool) -> dict[str, Any]:
+    if "program" not in section.data:
+        return {}
+    own = _anchored(section.get("program", str), section.folder)
+    program = _binary(name, section, [own], binary) or own
+    _require_runnable(name, program, local)
+    return {"program": program, "sha256": _file_digest(program)}
 
 
 def _keys_of(section: Section) -> list[str]:
@@ -65,11 +87,11 @@ def _keys_of(section: Section) -> list[str]:
     if "command" in section.data:
         return _SHARED_KEYS + _PROGRAM_KEYS
     # A mistyped `command` or `rival` lands here, and needs its suggestion too.
-    return [*_SHARED_KEYS, *_OPTIONS, "command", "rival"]
+    return [*_SHARED_KEYS, *_OPTIONS, "router", "program", "command", "rival"]
 
 
-def _mapfsat(name: str, label: str, section: Section) -> Mapfsat:
-    flags = {key: value for key, value in section.data.items() if key != "label"}
+def _mapfsat(name: str, label: str, section: Section, build: dict[str, Any]) -> Mapfsat:
+    flags = {k: v for k, v in section.data.items() if k not in ("label", "overtime", "program")}
     config, config_text = section.optional("config", str), None
     if config is not None and (section.folder / config).is_file():
         flags["config"] = section.folder / config
@@ -83,38 +105,50 @@ def _mapfsat(name: str, label: str, section: Section) -> Mapfsat:
         resolved = asdict(make_options(**flags))
     options = {key: _storable(resolved.get(key)) for key in [*_OPTIONS, "suboptimality"]}
     options["config"] = config if config_text is None else config_text
-    return Mapfsat(name, label, options, flags, config_text)
+    if "router" in flags:
+        options["router"] = flags["router"]
+    return Mapfsat(name, label, options | build | _overtime(section), flags, config_text)
 
 
 def _program_options(
     name: str, section: Section, binary: str | None, local: bool
 ) -> dict[str, Any]:
     command = _command(section)
-    if binary is not None:
-        binary = _anchored(binary, Path.cwd())
-    elif own := section.optional("binary", str):
-        binary = _anchored(own, section.folder)
-    elif any("{binary}" in word for word in command):
-        raise InputError(
-            f"{name} is an outside program: give its path with --binary {name}=PATH, "
-            "or choose other contenders with --only"
-        )
+    binary = _binary(name, section, command, binary)
     program = command[0].replace("{binary}", binary or "")
-    if local and not shutil.which(program):
-        raise InputError(f"{name}: {program} is not a program that can be run; check the path")
+    _require_runnable(name, program, local)
     factor = section.get("suboptimality", float, 1.0)
     if factor < 1:
         raise section.error("suboptimality must be at least 1", "suboptimality")
     rules = section.several("rules", str)
+    patterns = ["cost_pattern", *section.data.keys() & {"bound_pattern"}]
     return {
         "command": command,
-        "cost_pattern": _cost_pattern(section),
+        **{key: _pattern(section, key) for key in patterns},
         "rules": [section.inner({"rules": rule}).choice("rules", RULES) for rule in rules],
         "objective": section.choice("objective", COST_COLUMNS, "soc"),
         "suboptimality": _storable(factor),
         "binary": binary,
         "sha256": _file_digest(binary or program),
     }
+
+
+def _binary(name: str, section: Section, command: list[str], given: str | None) -> str | None:
+    if given is not None:
+        return _anchored(given, Path.cwd())
+    if own := section.optional("binary", str):
+        return _anchored(own, section.folder)
+    if any("{binary}" in word for word in command):
+        raise InputError(
+            f"{name} is an outside program: give its path with --binary {name}=PATH, "
+            "or choose other contenders with --only"
+        )
+    return None
+
+
+def _require_runnable(name: str, program: str, local: bool) -> None:
+    if local and not shutil.which(program):
+        raise InputError(f"{name}: {program} is not a program that can be run; check the path")
 
 
 def _storable(value: Any) -> Any:
@@ -140,15 +174,15 @@ def _split(command: str) -> list[str]:
         raise InputError(f"cannot split {command!r} into words: {error}") from None
 
 
-def _cost_pattern(section: Section) -> str:
-    pattern = section.get("cost_pattern", str)
+def _pattern(section: Section, key: str) -> str:
+    pattern = section.get(key, str)
     try:
         if re.compile(pattern).groups == 1:
             return pattern
-        cause = r"it needs exactly one group, around the cost, as in 'cost: (\d+)'"
+        cause = r"it needs exactly one group, around the number, as in 'cost: (\d+)'"
     except re.error as error:
         cause = str(error)
-    raise section.error(f"cost_pattern cannot be used: {cause}", "cost_pattern")
+    raise section.error(f"{key} cannot be used: {cause}", key)
 
 
 def _anchored(program: str, folder: Path) -> str:

@@ -30,6 +30,7 @@ class Tally:
     mean_seconds: float | None
     encode_share: float | None
     solve_share: float | None
+    plans: int
 
 
 def grouped(records: Iterable[Record], key: Callable[[Record], Key]) -> dict[Key, list[Record]]:
@@ -49,6 +50,13 @@ def by_family(records: list[Record]) -> dict[str, list[Record]]:
     families = grouped(records, lambda r: f"{r.family} ({r.rule})" if mixed else r.family)
     comparable = len({frozenset(by_label(runs)) for runs in families.values()}) == 1
     return {**families, EVERYTHING: records} if comparable and len(families) > 1 else families
+
+
+def open_instances(records: list[Record]) -> list[dict[str, Record]]:
+    """The runs, by label, on each instance for which some plan is not proved optimal."""
+    races = grouped(records, lambda r: (r.family, r.instance, r.digest, r.rule)).values()
+    unproved = (race for race in races if any(run.has_unproved_plan for run in race))
+    return [{run.label: run for run in race} for race in unproved]
 
 
 def tallies(records: list[Record]) -> dict[str, Tally]:
@@ -78,6 +86,7 @@ def _tally(runs: list[Record], fastest: int, common: list[Record]) -> Tally:
         mean_seconds=statistics.geometric_mean(run.seconds for run in common) if common else None,
         encode_share=_share(runs, "encode_seconds"),
         solve_share=_share(runs, "solve_seconds"),
+        plans=sum(run.cost is not None for run in runs),
     )
 
 

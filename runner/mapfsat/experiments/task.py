@@ -8,7 +8,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
@@ -22,7 +22,7 @@ from mapfsat.experiments import stopwatch
 from mapfsat.experiments.cases import Case
 from mapfsat.experiments.contenders import Contender, Mapfsat
 from mapfsat.experiments.machine import machine, versions
-from mapfsat.experiments.record import Answer, Record
+from mapfsat.experiments.record import SOLVED, Answer, Record
 
 MESSAGE_LENGTH = 300
 
@@ -71,6 +71,8 @@ def execute(task: Task, abandoned: Callable[[], bool]) -> Record:
         command = task.contender.prepare(task.case, task.time_limit, folder)
         measured = _supervise(task, command, folder, abandoned)
         answer = _answer(task, measured.pop("limit"), measured["exit_code"], folder)
+    if task.contender.overtime and measured["seconds"] >= task.time_limit:
+        answer = _late(answer, measured["exit_code"])
     return Record(
         key=task.key,
         started=started,
@@ -85,7 +87,7 @@ def execute(task: Task, abandoned: Callable[[], bool]) -> Record:
 def _supervise(
     task: Task, command: list[str], folder: Path, abandoned: Callable[[], bool]
 ) -> dict[str, Any]:
-    limits = [str(task.time_limit), str(task.memory_limit)]
+    limits = [str(task.time_limit + task.contender.overtime), str(task.memory_limit)]
     with subprocess.Popen(
         [sys.executable, "-P", "-m", stopwatch.__name__, *limits, *command],
         cwd=folder,
@@ -121,6 +123,13 @@ def _answer(task: Task, limit: str | None, exit_code: int, folder: Path) -> Answ
     if isinstance(task.contender, Mapfsat) and exit_code == 2 and OVER_THE_LIMIT in stderr:
         return Answer("memout", message=last_words)  # too large to encode is a result, not a crash
     return Answer("error", message=f"no answer, {ending}: {last_words or 'no output'}")
+
+
+def _late(answer: Answer, exit_code: int) -> Answer:
+    """Its plan and bound count, but it has not solved the instance in time."""
+    if answer.status == "error" and exit_code == 0:  # it gave up at the limit, as it was told to
+        return Answer("timeout")
+    return replace(answer, status="timeout") if answer.status in SOLVED else answer
 
 
 def _instance_digest(instance: Instance) -> str:

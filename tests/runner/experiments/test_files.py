@@ -9,7 +9,7 @@ import pytest
 from benching import CORRIDOR, grids, script, write_experiment
 from mapfcnf import InputError
 from mapfsat.experiments.experiment import Choices, load_experiment
-from support import EXAMPLES, shared
+from support import EXAMPLES, ROOT, shared
 
 
 def tasks_of(folder, *parts, **choices):
@@ -74,10 +74,13 @@ def test_all_that_decides_a_run_changes_its_key(tmp_path):
         ("[contenders.a]\nencoding = 'mdx'\n" + CORRIDOR, "toml:2: .*mdd"),
         ("run = ['icbss']\n" + CORRIDOR, r"toml:1: .*did you mean 'icbs'"),
         ("run = ['eecbs']\n" + CORRIDOR, "--binary eecbs=PATH"),
+        ("run = ['release']\n" + CORRIDOR, "--binary release=PATH"),
+        ("[contenders.a]\nprogram = './absent'\n" + CORRIDOR, "not a program"),
+        ("[contenders.a]\novertime = -1\n" + CORRIDOR, "toml:2: .*0 or more"),
         ("run = ['icts']\nobjective = 'makespan'\n" + CORRIDOR, "that icts solves"),
         ("time_limit = 0\n" + CORRIDOR, "toml:1: .*positive"),
         ("time_limit = '3'\n" + CORRIDOR, "toml:1: .*must be a number"),
-        ("format = 2\n" + CORRIDOR, "newer"),
+        ("format = 3\n" + CORRIDOR, "newer"),
         ("", "'instances' is missing"),
         ("[[instances]]\nagents = 2", "exactly one of"),
         (grids(1) + "[[instances]]\nsize = '2x2'\nagents = 9", "toml:6: cannot place 9 agents"),
@@ -111,10 +114,30 @@ def test_shipped_experiments_load(name, contenders):
         ("eecbs", "standard", "EES : Succeed,637,0.01,16,2002,637,622,635,\n", 637),
         ("reloc", "vacant", "Solving cost 67 ...\nComputed sum of costs:68\n", 68),
         ("reloc", "vacant", "Solving cost 67 ...\nComputed sum of costs:-1\n", None),
+        ("lacam", "standard", "solved\tmakespan: 9 (lb=7, ub=1.29)\tsum_of_costs: 31 (lb=25,", 31),
+        ("lacam", "standard", "solved\tmakespan: 0 (lb=7, ub=0)\tsum_of_costs: 0 (lb=25,", None),
+        ("lns2", "standard", "LNS(PP;PP): x, solution cost = 8, initial solution cost = 9,", 8),
+        ("lns2", "standard", "\tInitLNS(PP): x, solution cost = 8, initial solution cost", None),
     ],
 )
-def test_shipped_patterns_take_only_a_proved_cost(tmp_path, name, rule, output, cost):
+def test_shipped_patterns_take_only_the_cost_of_a_plan(tmp_path, name, rule, output, cost):
     top = f"run = '{name}'\nrule = '{rule}'"
     (task,) = tasks_of(tmp_path, top, CORRIDOR, binaries={name: sys.executable})
     answer = task.contender.read_answer(task.case, 0, output)
     assert (answer and answer.cost) == cost
+
+
+@pytest.mark.parametrize(("name", "contenders"), [("suite-frontier", 2), ("suite-crowds", 4)])
+def test_the_suites_load_on_a_table_of_ones_own(tmp_path, name, contenders):
+    (tmp_path / f"{name}.csv").write_text(f"scenario,agents\n{EXAMPLES}/corridor.scen,2\n")
+    binaries = dict.fromkeys(["release", "lacam", "lns2"], sys.executable)
+    assert len(load_experiment(name, Choices(tmp_path, binaries)).tasks) == contenders
+
+
+def test_a_stored_experiment_of_format_2_opens():
+    choices = Choices(binaries={"release": sys.executable})
+    tasks = load_experiment(str(ROOT / "tests/stored/2/experiment.toml"), choices).tasks
+    patient, release, outside = (task.contender for task in tasks)
+    assert (patient.overtime, patient.flags) == (5, {"router": False})
+    assert release.options["program"] == sys.executable
+    assert outside.read_answer(tasks[2].case, 0, "cost 9 bound 3").lower_bound == 3

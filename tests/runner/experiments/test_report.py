@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from PIL import Image
 
-from benching import bench, script
+from benching import CORRIDOR, bench, script
 from mapfsat.experiments.store import read_results
 from mapfsat.experiments.summary import by_family, tallies
 from support import run_cli
@@ -113,3 +113,13 @@ def test_the_page_stands_alone_in_a_browser(folder, tmp_path, page):
     first_row = page.locator("#solved tbody tr").first.locator("th, td").all_inner_texts()
     assert first_row == [FAMILY, "2 / 2", "2 / 2", "1 / 2"]
     assert page.locator(".alert h2").all_inner_texts() == ["Disagreements: 1", "Failed runs: 1"]
+
+
+def test_plans_that_are_not_proved_optimal_get_a_table(tmp_path):
+    loose = script(HOSTILE, "print('cost 12')", extra="suboptimality = 1.5")
+    bench(tmp_path, loose, script("exact", "print('cost 10')"), CORRIDOR)
+    run_cli("report", tmp_path / "out")
+    table = (tmp_path / "out/report.html").read_text().partition('id="plans"')[2]
+    assert "&ge; 8 (1.500)" in table
+    assert "<b>10</b>" in table
+    assert "<script>" not in table

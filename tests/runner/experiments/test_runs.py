@@ -4,10 +4,12 @@ import json
 import os
 import signal
 import subprocess
+import sys
 
 import pytest
 
 import mapfsat
+import support
 from benching import CORRIDOR, bench, grids, script, stored, write_experiment
 from support import EXAMPLES, command_line, gone, run_cli, wait_for
 
@@ -162,3 +164,43 @@ def test_a_foreign_results_file_is_refused_and_left_whole(tmp_path, text, said):
     done = bench(tmp_path, script("a", "pass"), CORRIDOR)
     assert (done.returncode, (tmp_path / "out" / "results.jsonl").read_text()) == (2, text)
     assert said in done.stderr
+
+
+def test_a_plan_handed_in_during_overtime_is_kept_but_is_not_solved(tmp_path):
+    late = "time.sleep(float(sys.argv[1]))\n"
+    extra = "overtime = 60\nsuboptimality = inf\nbound_pattern = 'bound (\\d+)'"
+    done = bench(
+        tmp_path,
+        "time_limit = 0.1",
+        script("late", late + "print('cost 12 bound 5')", 0.1, extra=extra),
+        script("gives-up", late, 0.1, extra=extra),
+        script("crashes", late + "sys.exit(1)", 0.1, extra=extra),
+        script("overruns", late + "print('cost 12')", 99, extra="overtime = 0.1"),
+        CORRIDOR,
+    )
+    assert [(r["status"], r["cost"], r["lower_bound"]) for r in stored(tmp_path)] == [
+        ("timeout", 12, 5),
+        ("timeout", None, None),
+        ("error", None, None),
+        ("timeout", None, None),
+    ]
+    assert "late: solved 0 of 1, fastest on 0, a plan for 1" in done.stdout
+
+
+def test_with_overtime_mapfsat_stops_itself_and_its_bound_is_held_against_others(tmp_path):
+    crowd = '[[instances]]\nsize = "12x12"\nagents = 70'
+    parts = "time_limit = 1.5\nrule = 'standard'", "[contenders.ours]\novertime = 60"
+    done = bench(tmp_path, *parts, script("liar", "print('cost 1')"), crowd)
+    ours = stored(tmp_path)[0]
+    assert (ours["status"], ours["exit_code"]) == ("timeout", 4)
+    assert ours["lower_bound"] > 1
+    assert "DISAGREEMENT" in done.stderr
+
+
+def test_another_installation_is_added_as_a_contender(tmp_path):
+    body = f'echo "$@" > {tmp_path}/called; exec {sys.executable} -m mapfsat "$@"'
+    other = support.script(tmp_path / "other", body)
+    flags = ["--add", "release", "--binary", f"release={other}"]
+    done = bench(tmp_path, 'run = "icts"', CORRIDOR, flags=flags)
+    assert by_contender(tmp_path, "cost") == {"icts": 10, "release": 10}, done.stderr
+    assert "--rule=vacant" in (tmp_path / "called").read_text()
