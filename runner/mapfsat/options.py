@@ -69,8 +69,8 @@ def checked_option(name: str, value: Any) -> Any:
             raise InputError(f"unknown {name} {value!r}; {suggestion(word, _CHOICES[name])}")
         return word
     if name in ("solver", "workdir"):
-        _require(isinstance(value, str | os.PathLike) and bool(value), name, "text", value)
-        _require("\0" not in os.fspath(value), name, "text", value)
+        wanted = "a folder's path" if name == "workdir" else "a solver's name, path or command"
+        _require_path(name, wanted, value)
         return Path(value) if name == "workdir" else os.fspath(value)
     if name in ("proof", "router"):
         _require(isinstance(value, bool), name, "true or false", value)
@@ -99,7 +99,13 @@ def _require(holds: bool, name: str, wanted: str, value: Any) -> None:
         raise InputError(f"{name} must be {wanted}, not {value!r}")
 
 
+def _require_path(name: str, wanted: str, value: Any) -> None:
+    text = os.fspath(value) if isinstance(value, os.PathLike) else value
+    _require(isinstance(text, str) and text != "" and "\0" not in text, name, wanted, value)
+
+
 def _config_path(config: str | os.PathLike[str]) -> Path:
+    _require_path("config", "a preset's name, such as 'paper', or a TOML file's path", config)
     presets = {path.stem: path for path in sorted(shipped("configs").glob("*.toml"))}
     names = [name for name in presets if name not in ("solvers", "contenders")]
     if isinstance(config, str) and config in names:

@@ -42,6 +42,22 @@ def tree_memory(pid: int) -> int:
     return total
 
 
+def memory_beyond(pid: int, inherited: int) -> int:
+    """As `tree_memory`, for a forked process, less the bytes that it began with."""
+    import psutil
+
+    total = 0
+    with suppress(psutil.Error):
+        root = psutil.Process(pid)
+        total = max(root.memory_info().rss - inherited, 0)
+        command = root.cmdline()
+        for process in root.children(recursive=True):
+            with suppress(psutil.Error):
+                if process.cmdline() != command:  # else a copy, about to become a solver
+                    total += process.memory_info().rss
+    return total
+
+
 def kill_descendants(pid: int) -> None:
     """Sweep until none is alive: one may fork while another is being killed."""
     import psutil

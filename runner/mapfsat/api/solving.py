@@ -3,23 +3,43 @@
 import os
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Literal, TypeVar
 
 from mapfcnf.decode import checked_paths
-from mapfcnf.errors import InputError, SolverError
+from mapfcnf.errors import InputError, MapfError, SolverError
 from mapfcnf.problem.checker import plan_costs
 from mapfcnf.problem.instance import Instance
 from mapfsat.options import Options, Search, make_options
-from mapfsat.result import Result, proved_ratio
+from mapfsat.result import Result, Status, proved_ratio
 from mapfsat.solvers.profiles import Solver, find_solver
+from mapfsat.solvers.slowpath import slow_path_notice
 from mapfsat.storage.workspace import open_workspace
-from mapfsat.supervision.supervisor import Progress, supervise
+from mapfsat.supervision.interrupts import held_interrupts
+from mapfsat.supervision.progress import Progress
+from mapfsat.supervision.supervisor import supervise
 from mapfsat.supervision.worker import Job
+
+Raised = TypeVar("Raised", bound=BaseException)
+_NOT_OPTIONS = "instance", "map", "agents", "progress", "on_interrupt"
+_STOPS = {"timeout": "the time limit was reached", "interrupted": "the run was interrupted"}
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """What `progress=` is called with. `cost` is that of the best plan, or None before any."""
+
+    seconds: float
+    lower_bound: int
+    cost: int | None
 
 
 def solve(
-    instance: Instance,
+    instance: Instance | str | os.PathLike[str],
     *,
+    map: str | os.PathLike[str] | None = None,
+    agents: int | None = None,
     config: str | os.PathLike[str] | None = None,
     rule: str | None = None,
     objective: str | None = None,
@@ -34,14 +54,37 @@ def solve(
     jobs: int | None = None,
     workdir: str | os.PathLike[str] | None = None,
     proof: bool | None = None,
+    router: bool | None = None,
+    progress: Callable[[Snapshot], object] | None = None,
+    on_interrupt: Literal["return", "raise"] = "return",
 ) -> Result:
-    """Solve the instance. The options are those of `mapfsat solve`; None means the default.
+    """Solve an instance, or the file at a path, which `load` reads with `map` and `agents`.
 
-    A limit, Ctrl-C or an unsolvable instance is a `Result.status`. Bad options raise `InputError`,
-    and a failed solver `SolverError`.
+    The options are those of `mapfsat solve`; None means the default. `progress` is called ten times
+    a second, and once at the end.
+
+    A limit, Ctrl-C or an unsolvable instance is a `Result.status`; with `on_interrupt="raise"`,
+    Ctrl-C raises `KeyboardInterrupt`. Bad options raise `InputError`, and a failed solver
+    `SolverError`. An exception that ends a search holds the best plan so far in `.result`.
     """
-    given = {name: value for name, value in locals().items() if name != "instance"}
-    return solve_with(instance, make_options(**given), time.monotonic())
+    given = {name: value for name, value in locals().items() if name not in _NOT_OPTIONS}
+    started = time.monotonic()
+    options = make_options(**given)
+    if progress is not None and not callable(progress):
+        raise TypeError(f"progress must be a function of one argument, not {progress!r}")
+    if not isinstance(on_interrupt, str) or on_interrupt not in ("return", "raise"):
+        raise InputError(f"on_interrupt must be 'return' or 'raise', not {on_interrupt!r}")
+    problem = _instance(instance, map, agents)
+
+    def show(state: Progress) -> None:
+        if progress is not None:
+            progress(Snapshot(state.seconds, state.lower_bound, state.cost))
+
+    with held_interrupts() as interrupts:
+        result = solve_with(problem, options, started, show)
+    if on_interrupt == "raise" and (interrupts.requested or result.status == "interrupted"):
+        raise _holding(KeyboardInterrupt(), result)
+    return result
 
 
 def solve_with(
@@ -56,16 +99,41 @@ def solve_with(
         from mapfsat.proofs.certificate import require_provable
 
         require_provable(options, solver)
+    if notice := slow_path_notice(options.solver):
+        _note_once(notice)
     progress = Progress(started)
-    with open_workspace(options.workdir) as workspace:
+    with held_interrupts() as interrupts, open_workspace(options.workdir) as workspace:
         prefixes = [f"job{n}-" if options.jobs > 1 else "" for n in range(options.jobs)]
         spaces = [replace(workspace, prefix=workspace.prefix + prefix) for prefix in prefixes]
         jobs = [Job(instance, options, solver, space, started, n) for n, space in enumerate(spaces)]
-        supervise(jobs, progress, show)
+        supervise(jobs, progress, show, interrupts)
         result = _result(instance, options, solver, progress)
-        if progress.winner and result.status in ("optimal", "bounded") and workspace.kept:
-            progress.winner.workspace.publish()
+        try:
+            if progress.winner and result.paths is not None and workspace.kept:
+                progress.winner.workspace.publish()
+        except OSError as error:
+            cause = f"cannot write there: {error.strerror}"
+            progress.error = InputError(cause, str(workspace.folder))
+        except MapfError as error:
+            progress.error = error
+    if progress.error and _failure_matters(progress, options):
+        raise progress.error if result.paths is None else _holding(progress.error, result)
     return result
+
+
+def _instance(given: object, map: str | os.PathLike[str] | None, agents: int | None) -> Instance:
+    if isinstance(given, str | os.PathLike):
+        from mapfsat.formats import load
+
+        return load(given, map=map, agents=agents)
+    if not isinstance(given, Instance):
+        raise TypeError(
+            f"solve takes an Instance or the path of an instance file, not {type(given).__name__}; "
+            "make an Instance with Instance.from_rows, from_array, from_edges or from_networkx"
+        )
+    if map is not None or agents is not None:
+        raise InputError("map and agents go with a path; with an Instance, leave them out")
+    return given
 
 
 def _choose_search(options: Options, solver: Solver) -> Search:
@@ -74,6 +142,11 @@ def _choose_search(options: Options, solver: Solver) -> Search:
         obstacle = f"the 'layers' encoding, not {options.encoding!r}"
     elif solver.incremental is None:
         obstacle = f"an incremental solver, such as glucose or pysat:glucose3, not {solver.name!r}"
+        if options.search is None:
+            _note_once(
+                f"the solver {solver.name!r} is not incremental, so the search is 'ladder', which "
+                "is much slower than 'cores'; glucose and pysat:glucose3 are incremental"
+            )
     elif options.proof:
         obstacle = "to run without --proof"
     if obstacle and options.search == "cores":
@@ -81,8 +154,36 @@ def _choose_search(options: Options, solver: Solver) -> Search:
     return options.search or ("ladder" if obstacle else "cores")
 
 
+@cache
+def _note_once(text: str) -> None:
+    """One line on stderr, unless the program has set up logging. A warning could be an error."""
+    import logging
+
+    logging.getLogger("mapfsat").warning("note: %s", text)
+
+
+def _holding(error: Raised, result: Result) -> Raised:
+    vars(error).setdefault("result", result)
+    return error
+
+
+def _failure_matters(progress: Progress, options: Options) -> bool:
+    """A process that dies once all that was asked for is found and proved has done no harm."""
+    done = options.workdir is None and progress.is_within(options.suboptimality)
+    return progress.refuted or not (done and isinstance(progress.error, SolverError))
+
+
+def _status(progress: Progress, options: Options) -> Status:
+    """The most that is proved, however the run ended."""
+    if progress.is_within(1):
+        return "optimal"
+    if progress.is_within(options.suboptimality) or progress.error:
+        return "bounded"
+    return progress.status or "interrupted"
+
+
 def _result(instance: Instance, options: Options, solver: Solver, progress: Progress) -> Result:
-    status, lower_bound = progress.status or "interrupted", progress.lower_bound
+    status, lower_bound = _status(progress, options), progress.lower_bound
     stats = {
         "agents": instance.agent_count,
         "search": options.search,
@@ -93,6 +194,11 @@ def _result(instance: Instance, options: Options, solver: Solver, progress: Prog
     }
     stats["peak_memory_mb"] = max(stats.get("peak_memory_mb", 0.0), progress.peak_memory / 2**20)
     stats = {key: round(v, 4) if isinstance(v, float) else v for key, v in stats.items()}
+    stop = progress.limit or _STOPS.get(progress.status or "")
+    if status == "memout":
+        stats["limit"] = stop
+    elif stop and status != progress.status and options.workdir is not None:
+        stats["limit"] = f"no formula.cnf was left: {stop}"
     result = Result(status, options.rule, options.objective, stats=stats)
     if status == "unsolvable":
         return result
@@ -102,7 +208,10 @@ def _result(instance: Instance, options: Options, solver: Solver, progress: Prog
     paths = checked_paths(instance, progress.routes, options.rule)
     sum_of_costs, makespan = plan_costs(paths)
     cost = sum_of_costs if options.objective == "soc" else makespan
-    if cost < lower_bound or (status == "optimal" and cost != lower_bound):
+    if cost != progress.cost:  # the status rests on it
+        raise SolverError(f"a plan of cost {cost} was reported to cost {progress.cost}")
+    if cost < lower_bound or (progress.status == "optimal" and cost != lower_bound):
         raise SolverError(f"a plan of cost {cost} contradicts the lower bound {lower_bound}")
-    stats["ratio"] = proved_ratio(cost, lower_bound)
+    if lower_bound or not cost:
+        stats["ratio"] = proved_ratio(cost, lower_bound)
     return replace(result, sum_of_costs=sum_of_costs, makespan=makespan, paths=paths)

@@ -4,7 +4,10 @@ import gc
 import io
 import os
 import sys
+import warnings
 from importlib import import_module
+
+from mapfsat.cli.streams import say
 
 COMMANDS = (
     "solve",
@@ -23,6 +26,18 @@ COMMANDS = (
 
 
 def main() -> None:
+    try:
+        _run_command()
+    except KeyboardInterrupt:  # while importing; later ones are the command's to handle
+        sys.exit(130)
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    say(f"warning: {message}")
+
+
+def _run_command() -> None:
+    warnings.showwarning = _show_warning
     # Nothing here multiplies matrices, and the thread pool is slow to start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.disable()  # while importing: collections find nothing, and take a tenth of the time
@@ -48,10 +63,10 @@ def main() -> None:
     try:
         app(prog_name="mapfsat")
     except (MapfError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        say(f"error: {error}")
         sys.exit(2 if isinstance(error, InputError | OSError) else 1)
     except MemoryError:
-        print("error: out of memory", file=sys.stderr)
+        say("error: out of memory")
         sys.exit(4)
     finally:
         gc.freeze()  # nor is there a need to collect at exit

@@ -7,7 +7,8 @@ from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import TYPE_CHECKING
 
-from mapfsat.supervision.supervisor import Progress
+from mapfsat.cli.streams import give_up_on
+from mapfsat.supervision.progress import Progress
 
 if TYPE_CHECKING:
     from rich.live import Live
@@ -27,13 +28,23 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
 
             console = Console(stderr=True, highlight=False)
             live = Live(console=console, auto_refresh=False, transient=True)
-            return stack.enter_context(live)
+            stack.callback(_regardless, live.stop)
+            live.start()
+            return live
 
         def update(progress: Progress) -> None:
-            if progress.seconds > _QUIET_SECONDS and sys.stderr.isatty():
-                display().update(_line(progress), refresh=True)
+            if progress.seconds > _QUIET_SECONDS and sys.stderr and sys.stderr.isatty():
+                _regardless(lambda: display().update(_line(progress), refresh=True))
 
         yield update
+
+
+def _regardless(draw: Callable[[], None]) -> None:
+    """A terminal that has been closed is no reason to lose the plan."""
+    try:
+        draw()
+    except OSError:
+        give_up_on(sys.stderr)
 
 
 def _line(progress: Progress) -> str:

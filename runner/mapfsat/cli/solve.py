@@ -1,5 +1,6 @@
 """`mapfsat solve`."""
 
+import gc
 import signal
 import time
 from pathlib import Path
@@ -44,6 +45,10 @@ def command(
     proof: Annotated[
         bool, Option("--proof", help="Leave in --workdir a proof for 'mapfsat verify'.")
     ] = False,
+    router: Annotated[
+        bool | None,
+        Option("--router/--no-router", help="--no-router: take plans from the SAT solver only."),
+    ] = None,
     config: p.ConfigName = None,
     json: p.JsonFlag = False,
     output: p.PlanOutput = None,
@@ -58,6 +63,8 @@ def command(
     from mapfsat.cli.progress import live_progress
     from mapfsat.formats import load
     from mapfsat.options import make_options
+    from mapfsat.result import Result
+    from mapfsat.supervision.interrupts import held_interrupts
 
     started = time.monotonic()
     for number in signal.SIGTERM, signal.SIGHUP:
@@ -78,9 +85,17 @@ def command(
         jobs=jobs,
         workdir=workdir,
         proof=proof or None,
+        router=router,
     )
     problem = load(instance, map=map, agents=agents)
     delivery = Delivery(problem, json, output, format, show, input_files(instance, map, problem))
-    with live_progress() as update:
-        result = solve_with(problem, options, started, update)
-    delivery.finish(result)
+    gc.disable()  # a large plan is millions of tuples, and no cycle
+    with held_interrupts():
+        try:
+            with live_progress() as update:
+                result = solve_with(problem, options, started, update)
+        except Exception as error:
+            if isinstance(found := getattr(error, "result", None), Result):
+                delivery.salvage(found)
+            raise
+        delivery.finish(result)

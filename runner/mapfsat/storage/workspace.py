@@ -68,7 +68,8 @@ class Workspace:
     def clean_up(self) -> None:
         if self.kept:
             for partial in self.folder.glob(f".{self.prefix}*.partial"):
-                partial.unlink(missing_ok=True)
+                with suppress(OSError):  # no reason to lose the result
+                    partial.unlink()
         else:
             shutil.rmtree(self.folder, ignore_errors=True)
 
@@ -76,7 +77,11 @@ class Workspace:
 @contextmanager
 def open_workspace(workdir: Path | None) -> Iterator[Workspace]:
     if workdir is None:
-        workspace = Workspace(Path(tempfile.mkdtemp(prefix="mapfsat-")).absolute(), "", False)
+        try:
+            workspace = Workspace(Path(tempfile.mkdtemp(prefix="mapfsat-")).absolute(), "", False)
+        except OSError as error:
+            advice = "set TMPDIR, or give --workdir"
+            raise InputError(f"cannot make a temporary folder: {error}; {advice}") from None
     else:
         try:
             workdir.mkdir(parents=True, exist_ok=True)

@@ -9,7 +9,6 @@ import os
 import pickle
 import resource
 import signal
-import subprocess
 import sys
 import threading
 import traceback
@@ -17,10 +16,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import NoReturn
 
-from mapfcnf.errors import InputError, MapfError, SolverError
+from mapfcnf.errors import InputError, MapfError
 from mapfcnf.problem.instance import Instance
 from mapfsat.options import Options
-from mapfsat.processes import adopt_orphans, has_no_descendants, kill_descendants, kill_tree
+from mapfsat.processes import adopt_orphans, has_no_descendants, kill_descendants
 from mapfsat.result import Status
 from mapfsat.search.outline import search
 from mapfsat.search.run import Run
@@ -28,7 +27,8 @@ from mapfsat.solvers.profiles import Solver
 from mapfsat.solvers.session import News
 from mapfsat.storage.workspace import Workspace
 
-_LENGTH_BYTES = 8
+LENGTH_BYTES = 8
+_COPY_SLACK = 8 * 2**20  # what a copy may touch before it becomes the solver
 
 
 @dataclass(frozen=True)
@@ -41,66 +41,7 @@ class Job:
     variant: int
 
 
-class Worker:
-    """The supervisor's end."""
-
-    def __init__(self, job: Job) -> None:
-        self.job = job
-        self.pipe, news = os.pipe()
-        lifeline, self._lifeline = os.pipe()
-        self._received = bytearray()
-        self._process = None
-        self._finished = False
-        if threading.active_count() == 1:
-            self.pid = os.fork()
-            if self.pid == 0:
-                _close_all_but(news, lifeline)
-                _work(job, news, lifeline)
-        else:  # forking beside other threads can deadlock, so pay for a fresh interpreter
-            arguments = [sys.executable, "-P", "-m", __name__, str(news), str(lifeline)]
-            self._process = subprocess.Popen(
-                arguments, stdin=subprocess.PIPE, pass_fds=(news, lifeline)
-            )
-            self.pid = self._process.pid
-            with self._process.stdin as stdin:  # type: ignore[union-attr]
-                pickle.dump(job, stdin)
-        os.close(news)
-        os.close(lifeline)
-
-    def fileno(self) -> int:
-        return self.pipe
-
-    def read_news(self) -> list[News]:
-        """Call when the pipe is readable. Never waits for the rest of a message."""
-        chunk = os.read(self.pipe, 1 << 20)
-        if not chunk:
-            raise SolverError("the search process was killed, perhaps by the system for its memory")
-        self._received += chunk
-        news = []
-        while len(self._received) >= _LENGTH_BYTES:
-            end = _LENGTH_BYTES + int.from_bytes(self._received[:_LENGTH_BYTES])
-            if len(self._received) < end:
-                break
-            news.append(pickle.loads(self._received[_LENGTH_BYTES:end]))
-            del self._received[:end]
-        self._finished |= any("finished" in message for message in news)
-        return news
-
-    def stop(self) -> None:
-        if self._finished:  # it has ended its own tree
-            os.kill(self.pid, signal.SIGKILL)
-        else:
-            kill_tree(self.pid)
-        if self._process:
-            self._process.wait()
-        else:
-            with suppress(ChildProcessError):  # the program around us may ignore SIGCHLD
-                os.waitpid(self.pid, 0)
-        os.close(self.pipe)
-        os.close(self._lifeline)
-
-
-def _close_all_but(*kept: int) -> None:
+def close_all_but(*kept: int) -> None:
     """A forked worker must not hold a lifeline open: its own, or an earlier worker's."""
     gc.freeze()  # nor finalise the parent's objects, which would close reused descriptors
     signal.set_wakeup_fd(-1)
@@ -110,19 +51,21 @@ def _close_all_but(*kept: int) -> None:
     os.closerange(high + 1, os.sysconf("SC_OPEN_MAX"))
 
 
-def _work(job: Job, news: int, lifeline: int) -> NoReturn:
+def work(job: Job, news: int, lifeline: int) -> NoReturn:
     one_at_a_time = threading.Lock()
 
     def tell(message: News) -> None:
         data = pickle.dumps(message)
         with one_at_a_time, suppress(BrokenPipeError), open(news, "wb", closefd=False) as pipe:
-            pipe.write(len(data).to_bytes(_LENGTH_BYTES) + data)
+            pipe.write(len(data).to_bytes(LENGTH_BYTES) + data)
 
     try:
         os.setsid()
         for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGCHLD:
             signal.signal(number, signal.SIG_DFL)
         adopt_orphans()
+        inherited = _peak_memory(resource.RUSAGE_SELF)  # a fork starts with its parent's pages
+        tell({"inherited_memory": inherited})
         gc.disable()  # the searches make millions of tuples, and hardly a cycle
         watcher = threading.Thread(target=_end_with_supervisor, args=(lifeline, job.workspace))
         watcher.start()
@@ -138,7 +81,7 @@ def _work(job: Job, news: int, lifeline: int) -> NoReturn:
         outcome = _outcome(job.instance, run)
         if not has_no_descendants():
             kill_descendants(os.getpid())
-        run.stats["peak_memory_mb"] = _peak_memory_mb()
+        run.stats["peak_memory_mb"] = _own_peak_mb(inherited)
         tell({"stats": run.stats, "solving_since": None, "finished": True, **outcome})
         watcher.join()  # stay, to clean up if the supervisor dies before it has
     finally:
@@ -150,7 +93,7 @@ def _outcome(instance: Instance, run: Run) -> News:
         _limit_address_space(run.options.memory_limit)
         return {"status": _status(instance, run)}
     except MemoryError:
-        return {"status": "memout"}
+        return {"status": "memout", "limit": memory_limit_in_words(run.options.memory_limit)}
     except MapfError as error:
         return {"error": error}
     except OSError as error:
@@ -158,6 +101,12 @@ def _outcome(instance: Instance, run: Run) -> News:
         return {"error": InputError(cause, str(run.workspace.folder))}
     except Exception:
         return {"error": RuntimeError(f"a fault in mapfsat:\n{traceback.format_exc()}")}
+
+
+def memory_limit_in_words(megabytes: float | None) -> str:
+    if megabytes is None:
+        return "the system would give no more memory; no memory limit was set in mapfsat"
+    return f"the memory limit of {megabytes:,g} MB was reached"
 
 
 def _status(instance: Instance, run: Run) -> Status:
@@ -186,12 +135,14 @@ def _limit_address_space(megabytes: float | None) -> None:
                 resource.setrlimit(resource.RLIMIT_AS, (wanted, hard))
 
 
-def _peak_memory_mb() -> float:
-    peaks = (
-        resource.getrusage(who).ru_maxrss
-        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-    )
-    return max(peaks) / (2**20 if sys.platform == "darwin" else 2**10)
+def _peak_memory(who: int) -> int:
+    return resource.getrusage(who).ru_maxrss * (1 if sys.platform == "darwin" else 2**10)
+
+
+def _own_peak_mb(inherited: int) -> float:
+    """A solver starts as a copy of this process, so only a peak above ours is surely its own."""
+    ours, solvers = _peak_memory(resource.RUSAGE_SELF), _peak_memory(resource.RUSAGE_CHILDREN)
+    return (solvers if solvers > ours + _COPY_SLACK else ours - inherited) / 2**20
 
 
 def _end_with_supervisor(lifeline: int, workspace: Workspace) -> None:
@@ -201,7 +152,3 @@ def _end_with_supervisor(lifeline: int, workspace: Workspace) -> None:
         workspace.clean_up()
     finally:
         os.killpg(0, signal.SIGKILL)
-
-
-if __name__ == "__main__":
-    _work(pickle.load(sys.stdin.buffer), *map(int, sys.argv[1:]))

@@ -134,7 +134,7 @@ def test_three_ways_to_build_an_instance():
     [
         (lambda: Instance.from_rows(["..", "."], [], []), "row 1 has 1 cells"),
         (lambda: Instance.from_rows([".#"], [], []), "holds '#'"),
-        (lambda: Instance.from_rows([".."], [(0, 0)], []), "1 starts, 0 goals"),
+        (lambda: Instance.from_rows([".."], [(0, 0)], []), "1 start, 0 goals"),
         (lambda: Instance.from_rows([".."], [(0.5, 0)], [(0, 0)]), "pair .x, y. of whole numbers"),
         (lambda: Instance.from_edges(2, [(0, 2)], [], []), "leaves the graph"),
         (lambda: Instance.from_edges(2, [(0, 1)], [0, 0], [0, 1]), "share the start"),
@@ -152,5 +152,6 @@ def test_the_public_api():
     assert all(getattr(mapfsat, name) for name in released)
     assert released <= set(mapfsat.__all__)
     usage = run_cli("solve", "--help").stdout
-    for name in list(inspect.signature(mapfsat.solve).parameters)[1:]:
+    only_in_python = {"instance", "progress", "on_interrupt"}
+    for name in inspect.signature(mapfsat.solve).parameters.keys() - only_in_python:
         assert "--" + name.replace("_", "-") in usage

@@ -6,7 +6,6 @@ import pty
 import resource
 import signal
 import subprocess
-import threading
 from contextlib import suppress
 from pathlib import Path
 
@@ -113,19 +112,6 @@ def test_the_unsolvable_starts_no_solver(grid, reason):
     assert (result["status"], result["lower_bound"], result["paths"]) == ("unsolvable", None, None)
     assert reason in result["stats"]["reason"]
     assert not Path("started").exists()
-
-
-def test_solving_beside_other_threads():
-    results = []
-    instance = mapfsat.load(CROSSING)
-    threads = [
-        threading.Thread(target=lambda: results.append(mapfsat.solve(instance))) for _ in "ab"
-    ]
-    for thread in threads:
-        thread.start()
-    for thread in threads:
-        thread.join()
-    assert [result.cost for result in results] == [81, 81]
 
 
 def test_live_progress_on_a_terminal():

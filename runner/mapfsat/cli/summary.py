@@ -1,0 +1,56 @@
+"""A result in a few lines of words."""
+
+import math
+
+from mapfcnf.errors import counted
+from mapfsat.result import Result
+
+_OBJECTIVES = {"soc": "sum of costs", "makespan": "makespan"}
+_STOPS = {
+    "timeout": "the time limit was reached",
+    "memout": "the limit on memory or size was reached",
+    "interrupted": "stopped on request",
+    "unsat": "the solver says that the formula has no model",
+}
+_LARGER_BOUNDS = {
+    "soc": "a larger --delta (with make, a larger DELTA)",
+    "makespan": "a larger --makespan",
+}
+
+
+def summary(result: Result) -> str:
+    stats, objective = result.stats, _OBJECTIVES[result.objective]
+    costs = f"sum of costs {result.sum_of_costs}, makespan {result.makespan}"
+    if result.status in ("optimal", "bounded"):
+        lines = [f"{result.status}: {costs} (plan checked)"]
+    else:
+        limit = stats.get("limit") if result.status == "memout" else None
+        lines = [f"{result.status}: {result.reason or limit or _STOPS[result.status]}"]
+        if result.paths is not None:
+            lines.append(f"  best plan so far: {costs} (plan checked)")
+    if result.status == "unsat":
+        larger = _LARGER_BOUNDS[result.objective]
+        lines.append(f"  no plan fits its bound; encode again with {larger}")
+    if result.status != "optimal" and result.lower_bound is not None:
+        lines.append(f"  proved: {objective} is at least {result.lower_bound}{_within(result)}")
+    agents = counted(stats["agents"], "agent")
+    lines.append(f"  {agents}, rule {result.rule}, objective {objective}")
+    if "limit" in stats and result.status != "memout":
+        lines.append(f"  {stats['limit']}")
+    if "groups" in stats:
+        groups = counted(len(stats["groups"]), "independent group")
+        largest = counted(max(map(len, stats["groups"]), default=0), "agent")
+        lines.append(f"  {groups}, the largest of {largest}")
+    if "search" in stats and result.status != "unsolvable":
+        lines.append("  search {search}, encoding {encoding}, solver {solver}".format_map(stats))
+        size = "{variables:,} variables, {clauses:,} clauses".format_map(stats)
+        calls = f"{stats['sat_calls']:,} SAT call{'' if stats['sat_calls'] == 1 else 's'}"
+        lines.append(f"  {size}, {calls}, {stats['seconds']:.2f} s")
+    return "\n".join(lines)
+
+
+def _within(result: Result) -> str:
+    if "ratio" not in result.stats:
+        return ""
+    ratio = math.ceil(round(result.stats["ratio"] * 10**4, 6)) / 10**4  # never claim too much
+    return f", so the plan is within {ratio:.4f} x the optimum"

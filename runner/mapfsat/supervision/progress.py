@@ -1,0 +1,87 @@
+"""What the workers have found and proved so far, and how the run ended."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from mapfcnf.errors import SolverError
+from mapfcnf.problem.sizes import TooLargeError
+from mapfcnf.vocabulary import Route
+from mapfsat.result import Status
+from mapfsat.solvers.session import News, fresh_stats
+from mapfsat.supervision.worker import Job
+
+
+@dataclass
+class Progress:
+    """The best that any worker has reported."""
+
+    started: float
+    status: Status | None = None  # how the run ended; plan and bound may prove more
+    error: Exception | None = None  # or how it failed
+    limit: str | None = None  # the limit that a `memout` means
+    lower_bound: int = 0
+    cost: int | None = None
+    routes: Sequence[Route] | None = None
+    phase: str | None = None  # what the search is busy with
+    phase_since: float = 0.0
+    # By job's variant: the job, and the latest that it has sent towards a certificate.
+    evidence: dict[int, tuple[Job, Any]] = field(default_factory=dict)
+    stats: dict[str, Any] = field(default_factory=fresh_stats)
+    solving_since: float | None = None
+    peak_memory: int = 0
+    winner: Job | None = None  # the job that finished, files and all
+    refuted: bool = False  # the solver was caught in a wrong UNSAT
+    _distance_bound: int = 0  # the first bound, which rests on no solver
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def ended(self) -> bool:
+        return self.status is not None or self.error is not None
+
+    def is_within(self, suboptimality: float) -> bool:
+        """Whether the plan is proved to cost at most so many times the optimum."""
+        if self.cost is None or (self.cost and not self.lower_bound):
+            return False
+        if suboptimality == math.inf:
+            return True
+        # As a fraction, so that 1.15 x 20 is 23 and not just under it.
+        return self.cost <= Fraction(str(suboptimality)) * self.lower_bound
+
+    def take(self, job: Job, news: News) -> None:
+        """Plans and bounds count until a job has finished, but only the first ending does."""
+        if self.winner is not None or self.refuted:
+            return
+        self.lower_bound = max(self.lower_bound, news.get("lower_bound", 0))
+        self._distance_bound = self._distance_bound or self.lower_bound
+        if "routes" in news and (self.cost is None or news["cost"] <= self.cost):
+            self.cost, self.routes = news["cost"], news["routes"]
+        if "evidence" in news:
+            self.evidence[job.variant] = job, news["evidence"]
+        if "phase" in news and job.variant == 0 and news["phase"] != self.phase:
+            self.phase, self.phase_since = news["phase"], time.monotonic()
+        if "stats" in news and (job.variant == 0 or "status" in news):
+            self.stats, self.solving_since = news["stats"], news["solving_since"]
+        if "error" in news:
+            self._take_error(news["error"])
+        elif "status" in news and not self.ended:
+            self.status, self.limit = news["status"], news.get("limit")
+            self.winner = None if self.status == "memout" else job
+
+    def _take_error(self, error: Exception) -> None:
+        if isinstance(error, SolverError) and "UNSAT" in str(error):
+            # After one UNSAT that does not hold up, the earlier ones prove nothing either.
+            self.error, self.lower_bound, self.refuted = error, self._distance_bound, True
+            self.evidence.clear()
+        elif self.ended:
+            return
+        elif isinstance(error, TooLargeError) and (self.stats["sat_calls"] or self.routes):
+            self.status, self.limit = "memout", str(error)  # on the way: keep what is proved
+        else:
+            self.error = error
