@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from mapfcnf import Fault, InputError, Instance, MapfError, SolverError, check_plan
+    from mapfsat.api.saving import save
     from mapfsat.api.solving import solve
     from mapfsat.formats import load
     from mapfsat.result import Result
@@ -19,16 +20,23 @@ __all__ = [
     "SolverError",
     "check_plan",
     "load",
+    "save",
     "solve",
 ]
 
-_HOMES = {"solve": "mapfsat.api.solving", "load": "mapfsat.formats", "Result": "mapfsat.result"}
+_HOMES = {
+    "Result": "mapfsat.result",
+    "load": "mapfsat.formats",
+    "save": "mapfsat.api.saving",
+    "solve": "mapfsat.api.solving",
+}
 
 
 def __getattr__(name: str) -> Any:
     # Imported on first use, so that each command loads only what it needs.
     if name not in __all__:
         raise AttributeError(f"module 'mapfsat' has no attribute {name!r}")
+    import_module("mapfsat.api.display")
     return getattr(import_module(_HOMES.get(name, "mapfcnf")), name)
 
 

@@ -3,9 +3,14 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
+from mapfcnf.errors import counted
+from mapfcnf.problem.instance import Instance
+from mapfcnf.problem.names import paths_to_json
 from mapfcnf.vocabulary import Objective, Position, Rule
+from mapfsat.pictures.outcome import Outcome
 
 RESULT_FORMAT = 1
+NAMED_RESULT_FORMAT = 2  # its paths hold the names of vertices
 
 Status: TypeAlias = Literal[
     "optimal", "bounded", "unsolvable", "unsat", "timeout", "memout", "interrupted"
@@ -21,8 +26,18 @@ EXIT_CODES: dict[Status, int] = {
 }
 
 
-@dataclass(frozen=True)
-class Result:
+class _OfAnInstance:
+    """A slot is no field, so `vars`, `asdict` and `==` see only the result itself."""
+
+    __slots__ = ("_instance",)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A graph is large, and its names may not pickle."""
+        return vars(self)
+
+
+@dataclass(frozen=True, repr=False)
+class Result(_OfAnInstance):
     """`paths` is a checked plan, or None; `lower_bound` is a proved bound on the objective."""
 
     status: Status
@@ -46,11 +61,9 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        paths: object = self.paths and [
-            [step if isinstance(step, int) else list(step) for step in path] for path in self.paths
-        ]
+        paths, named = (None, False) if self.paths is None else paths_to_json(self.paths)
         return {
-            "format": RESULT_FORMAT,
+            "format": NAMED_RESULT_FORMAT if named else RESULT_FORMAT,
             "status": self.status,
             "rule": self.rule,
             "objective": self.objective,
@@ -60,6 +73,41 @@ class Result:
             "paths": paths,
             "stats": self.stats,
         }
+
+    def __repr__(self) -> str:
+        shown = [
+            f"{name}={value!r}"
+            for name in ("status", "rule", "objective", "sum_of_costs", "makespan", "lower_bound")
+            if (value := getattr(self, name)) is not None
+        ]
+        paths = None if self.paths is None else f"<{counted(len(self.paths), 'path')}>"
+        return f"Result({', '.join(shown)}, paths={paths})"
+
+    def _repr_html_(self) -> str:
+        from mapfsat.pictures.notebook import result_html
+
+        if self.paths is not None:
+            detail = f"sum of costs {self.sum_of_costs}, makespan {self.makespan}"
+        else:
+            detail = self.reason or "no plan"
+        if self.status != "optimal" and self.lower_bound is not None:
+            detail += f", lower bound {self.lower_bound}"
+        headline = f"{self.status}: {detail}"
+        return result_html(instance_of(self), self.paths, self.rule, outcome_of(self), headline)
+
+
+def attached(result: Result, instance: Instance) -> Result:
+    """The result, which from now on draws itself on the instance's map. A copy does not."""
+    object.__setattr__(result, "_instance", instance)
+    return result
+
+
+def instance_of(result: Result) -> Instance | None:
+    return getattr(result, "_instance", None)
+
+
+def outcome_of(result: Result) -> Outcome:
+    return Outcome(result.status, result.objective, result.lower_bound)
 
 
 def proved_ratio(cost: int, lower_bound: int) -> float:

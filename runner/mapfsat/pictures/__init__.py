@@ -5,20 +5,28 @@ from pathlib import Path
 from mapfcnf.errors import InputError, suggestion
 from mapfcnf.problem.instance import Instance
 from mapfcnf.vocabulary import Plan, Rule
+from mapfsat.pictures.outcome import Outcome
 from mapfsat.storage.files import atomic_write
 
 PICTURE_FORMATS = ("html", "svg", "gif")
 
 
-def save_picture(path: Path, format: str, instance: Instance, paths: Plan, rule: Rule) -> None:
-    """Draw the plan, valid or not, with its faults under `rule` marked."""
+def save_picture(
+    path: Path,
+    format: str,
+    instance: Instance,
+    paths: Plan | None,
+    rule: Rule,
+    outcome: Outcome | None = None,
+) -> None:
+    """Draw the plan, valid or not, with its faults under `rule` marked; or the instance alone."""
     if format not in PICTURE_FORMATS:
         cause = f"unknown picture format {format!r}; {suggestion(format, PICTURE_FORMATS)}"
         raise InputError(cause, str(path))
     # Imported here, so that naming the formats does not load jinja2 or pillow.
     from mapfsat.pictures.scene import stage
 
-    scene = stage(instance, paths, rule)
+    scene = stage(instance, paths, rule, outcome)
     if format == "gif":
         from mapfsat.pictures.gif import animation
 

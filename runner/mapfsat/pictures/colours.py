@@ -8,6 +8,7 @@ WALL = "#39425a"
 LINE = "#dde1ea"
 EDGE = "#b4bccd"
 INK = "#1d2333"
+MUTED = "#626b80"
 FAULT = "#e11d2e"
 
 _FIRST = ("#2f6fed", "#e8770e", "#0f9d6b", "#9450e0", "#dd4a9c", "#0b9bb8", "#9a8a00", "#96613d")

@@ -1,8 +1,11 @@
 """The plan as a looping GIF."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
 from io import BytesIO
 from math import ceil
+from typing import Any
 
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
@@ -15,7 +18,7 @@ MOST_FRAMES = 200  # a longer plan skips steps
 FRAMES_PER_STEP = 6
 FRAME_MS, PAUSE_MS = 60, 1200
 _FINE = 3  # pillow draws no smooth edges, so draw this much larger and shrink
-_PAD, _FOOTER, _NARROWEST = 14, 34, 340
+_PAD, _LINE, _NARROWEST = 14, 20, 340
 
 
 def animation(scene: Scene) -> bytes:
@@ -50,22 +53,48 @@ class _Easel:
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
         unit = scene.pixels_per_unit(LONGEST_SIDE)
-        width = max(ceil((scene.width + 2 * scene.margin) * unit) + 2 * _PAD, _NARROWEST)
-        height = ceil((scene.height + 2 * scene.margin) * unit) + _PAD + _FOOTER + 10
-        self.unit = unit * _FINE
+        rulers, labels = scene.rulers(unit), scene.vertex_labels(unit)
+        overhang = 16 if rulers else max([0, *(_length(n, 11) / 2 - unit / 2 for _, n in labels)])
+        map_width = (scene.width + 2 * scene.margin) * unit + 2 * overhang
+        width = ceil(max(map_width + 2 * _PAD, _length(scene.proved) + 2 * _PAD, _NARROWEST))
+        top = _PAD + (12 if rulers else 0)
+        footer = ceil(top + (scene.height + 2 * scene.margin) * unit) + (20 if labels else 10)
+        column = 34 + max((_length(name) for name, _ in scene.legend), default=0)
+        abreast = max(int((width - 2 * _PAD) // column), 1)
+        legend = footer + 11 + _LINE * (2 if scene.proved else 1)
+        height = legend + _LINE * ceil(len(scene.legend) / abreast) + 4
+        self.unit, self.footer = unit * _FINE, footer * _FINE
         self.left = (width - scene.width * unit) // 2 * _FINE
-        self.top = (_PAD + scene.margin * unit) * _FINE
+        self.top = (top + scene.margin * unit) * _FINE
         self.radius = max((0.3 if scene.vertices else 0.37) * self.unit, 3.0 * _FINE)
         self.label_font = ImageFont.load_default(self.radius * 1.1)
-        self.caption_font = ImageFont.load_default(12 * _FINE)
         self.backdrop = Image.new("RGB", (width * _FINE, height * _FINE), colours.PAPER)
         pen = ImageDraw.Draw(self.backdrop, "RGBA")
         self._draw_map(pen)
-        for actor in scene.actors:
+        if not scene.is_crowded:
+            self._draw_routes(pen)
+        self._draw_goals(pen)
+        for point, name in rulers + labels:
+            halo: Any = {"stroke_width": _FINE, "stroke_fill": colours.PAPER}
+            pen.text(self._pixel(point), name, colours.MUTED, _font(name, 11), "mm", **halo)
+        self._draw_legend(pen, legend, column, abreast)
+
+    def _draw_routes(self, pen: ImageDraw.ImageDraw) -> None:
+        for actor in self.scene.actors:
             route = [self._pixel(point) for point in actor.route]
             faint = (*ImageColor.getrgb(actor.colour)[:3], 90)
             pen.line(route, faint, max(round(0.055 * self.unit), _FINE), "curve")
-        for agent, actor in enumerate(scene.actors):
+
+    def _draw_legend(self, pen: ImageDraw.ImageDraw, top: int, column: float, abreast: int) -> None:
+        for agent, (name, colour) in enumerate(self.scene.legend):
+            row, place = divmod(agent, abreast)
+            x, y = (_PAD + 8 + place * column) * _FINE, (top + 7 + row * _LINE) * _FINE
+            pen.ellipse((x - 8 * _FINE, y - 8 * _FINE, x + 8 * _FINE, y + 8 * _FINE), colour)
+            pen.text((x, y), str(agent), colours.FLOOR, _font("", 10), "mm")
+            pen.text((x + 13 * _FINE, y), name, colours.INK, _font(name), "lm")
+
+    def _draw_goals(self, pen: ImageDraw.ImageDraw) -> None:
+        for agent, actor in enumerate(self.scene.actors):
             box, line = self._box(actor.goal, self.radius * 1.14), ceil(self.radius / 8)
             pen.rounded_rectangle(box, self.radius / 3, colours.FLOOR, actor.colour, line)
             self._label(pen, actor.goal, agent, actor.colour)
@@ -108,17 +137,20 @@ class _Easel:
         self.backdrop.paste(colours.WALL, (left, top), walls)
 
     def _draw_footer(self, pen: ImageDraw.ImageDraw, time: float) -> None:
-        scene, font = self.scene, self.caption_font
+        scene, font, top = self.scene, _font(""), self.footer
         left, right = _PAD * _FINE, self.backdrop.width - _PAD * _FINE
-        top = self.backdrop.height - _FOOTER * _FINE
         done = left + (right - left) * time / max(scene.makespan, 1)
         pen.rectangle((left, top, right, top + 3 * _FINE - 1), colours.LINE)
         pen.rectangle((left, top, done, top + 3 * _FINE - 1), colours.WALL)
         top += 11 * _FINE
+        if not scene.planned:
+            pen.text((left, top), scene.verdict or ", ".join(scene.facts), colours.INK, font)
+            return
         pen.text((left, top), f"step {round(time)} of {scene.makespan}", colours.INK, font)
         outcome = scene.verdict if scene.marks else f"sum of costs {scene.sum_of_costs}"
         colour = colours.FAULT if scene.marks else colours.INK
         pen.text((right, top), f"{outcome}, rule {scene.rule}", colour, font, "ra")
+        pen.text((right, top + _LINE * _FINE), scene.proved, colours.INK, font, "ra")
 
     def _label(self, pen: ImageDraw.ImageDraw, point: Point, agent: int, colour: str) -> None:
         if self.radius >= 3 * _FINE * max(len(str(agent)), 2):
@@ -133,6 +165,23 @@ class _Easel:
     def _box(self, centre: Point, radius: float) -> tuple[float, float, float, float]:
         x, y = self._pixel(centre)
         return x - radius, y - radius, x + radius, y + radius
+
+
+def _font(text: str, size: int = 12) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+    return _loaded_font(text.isascii(), size)
+
+
+@cache
+def _loaded_font(is_ascii: bool, size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+    """Pillow's own font has little beyond ASCII, so other names take one of the system's."""
+    for name in () if is_ascii else ("DejaVuSans.ttf", "Arial Unicode.ttf", "Arial.ttf"):
+        with suppress(OSError):
+            return ImageFont.truetype(name, size * _FINE)
+    return ImageFont.load_default(size * _FINE)
+
+
+def _length(text: str, size: int = 12) -> float:
+    return _font(text, size).getlength(text) / _FINE
 
 
 def _between_steps(track: list[Point], time: float) -> Point:

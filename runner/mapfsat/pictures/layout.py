@@ -7,7 +7,7 @@ Brandes 2016) evens it out. Points are complex numbers here, and an edge is abou
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import product
-from math import floor
+from math import floor, sqrt
 from typing import TypeAlias
 
 import numpy as np
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from mapfcnf.problem.distances import distances_from
 from mapfcnf.problem.graph import Graph
-from mapfcnf.vocabulary import Ints
+from mapfcnf.vocabulary import Floats, Ints
 
 Points: TypeAlias = NDArray[np.complex128]
 
@@ -27,6 +27,8 @@ _WORK = 20_000_000  # terms x rounds
 
 def lay_out(graph: Graph) -> list[tuple[float, float]]:
     """(x, y) for each vertex, at least 0.5 from the top and the left. No run differs."""
+    if graph.coordinates is not None and graph.size and np.ptp(graph.coordinates, axis=0).any():
+        return _pairs(_to_scale(graph.coordinates, graph.edges()) + complex(0.5, 0.5))
     parts = [(vertices, _place(part)) for vertices, part in _components(graph)]
     sizes = [complex(points.real.max() + 1, points.imag.max() + 1) for _, points in parts]
     shelf_length = (2 * sum(size.real * size.imag for size in sizes)) ** 0.5
@@ -38,7 +40,23 @@ def lay_out(graph: Graph) -> list[tuple[float, float]]:
         vertices, points = parts[index]
         placed[vertices] = points + complex(left + 0.5, top + 0.5)
         left, bottom = left + sizes[index].real, max(bottom, top + sizes[index].imag)
-    return [(point.real, point.imag) for point in placed.round(2).tolist()]
+    return _pairs(placed)
+
+
+def _pairs(points: Points) -> list[tuple[float, float]]:
+    return [(point.real, point.imag) for point in points.round(2).tolist()]
+
+
+def _to_scale(coordinates: Floats, edges: Ints) -> Points:
+    """The user's own drawing, only moved and scaled, with its y axis turned to point down."""
+    x, y = (coordinates / np.abs(coordinates).max()).T
+    points: Points = x - x.min() + 1j * (y.max() - y)
+    lengths = np.abs(points[edges[:, 0]] - points[edges[:, 1]])
+    lengths = lengths[lengths > 0]
+    if not len(lengths):
+        return points / float(np.abs(points).max() or 1) * sqrt(len(points))
+    # The shortest edge gets room for two agents, unless it is a rare one.
+    return points / max(float(lengths.min()), float(np.median(lengths)) / 3, 1e-9)
 
 
 def _components(graph: Graph) -> Iterator[tuple[list[int], Graph]]:

@@ -23,7 +23,8 @@ _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 _TEMPLATES.globals["colours"] = colours
 
 
-def player(scene: Scene) -> str:
+def player(scene: Scene, embedded: bool = False) -> str:
+    """One that is `embedded` in another page leaves the wheel to that page."""
     free = scene.graph.free
     data: dict[str, Any] = {
         "width": scene.width,
@@ -31,7 +32,10 @@ def player(scene: Scene) -> str:
         "margin": scene.margin,
         "makespan": scene.makespan,
         "freeBits": None if free is None else b64encode(np.packbits(free).tobytes()).decode(),
+        "embedded": embedded,
+        "routes": not scene.is_crowded,
         "vertices": scene.vertices,
+        "names": scene.vertex_names,
         "edges": scene.graph.edges().tolist() if free is None else [],
         "actors": [
             {**vars(actor), "positions": [show(position) for position in actor.positions]}
@@ -42,11 +46,11 @@ def player(scene: Scene) -> str:
     return _TEMPLATES.get_template("player.html").render(scene=scene, data=data)
 
 
-def drawing(scene: Scene) -> str:
+def drawing(scene: Scene, longest_side: int = 960) -> str:
     free = scene.graph.free
     return _TEMPLATES.get_template("plan.svg").render(
         scene=scene,
-        unit=scene.pixels_per_unit(960),
+        unit=scene.pixels_per_unit(longest_side),
         goals={actor.goal for actor in scene.actors},
         walls=None if free is None else _wall_runs(free),
         edges=scene.graph.edges().tolist() if free is None else [],

@@ -4,17 +4,24 @@ One unit is a cell of a grid, or about an edge of any other graph. y points down
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from typing import TypeAlias
 
+from mapfcnf.errors import counted
 from mapfcnf.problem.checker import Fault, check_plan, plan_costs, trimmed
-from mapfcnf.problem.graph import Graph
+from mapfcnf.problem.graph import Graph, show
 from mapfcnf.problem.instance import Instance
+from mapfcnf.problem.names import hashable, is_cell, plain
 from mapfcnf.vocabulary import Plan, Position, Rule
 from mapfsat.pictures.colours import agent_colour
 from mapfsat.pictures.layout import lay_out
+from mapfsat.pictures.outcome import Outcome
 
 MOST_FAULTS = 200
+FEW_AGENTS = 16  # up to here the routes can be told apart, and the names listed
+FEW_VERTICES = 100  # up to here a still picture names those of a graph
+LONGEST_NAME = 24
 
 Point: TypeAlias = tuple[float, float]
 
@@ -43,7 +50,10 @@ class Mark:
 
 @dataclass(frozen=True)
 class Scene:
-    """`vertices` is empty on a grid. `margin` is the room needed around the map."""
+    """`vertices` is empty on a grid. `margin` is the room needed around the map.
+
+    Unless it is `planned`, the agents stand on their starts.
+    """
 
     title: str
     rule: Rule
@@ -56,25 +66,70 @@ class Scene:
     marks: list[Mark]
     sum_of_costs: int
     makespan: int
+    planned: bool
+    outcome: Outcome | None
 
     @property
     def verdict(self) -> str:
+        if not self.planned:
+            return f"no plan: {self.outcome.status}" if self.outcome else ""
         if not self.marks:
             return "valid"
         more = " or more" if len(self.marks) == MOST_FAULTS else ""
         return f"invalid: {counted(len(self.marks), 'fault')}{more}"
 
     @property
+    def proved(self) -> str:
+        """That the plan is optimal, or its gap. Empty where nothing is known."""
+        if self.outcome is None or self.marks or not self.planned:
+            return ""
+        return self.outcome.of_plan(self.sum_of_costs, self.makespan)
+
+    @property
     def facts(self) -> list[str]:
-        costs = [f"sum of costs {self.sum_of_costs}", f"makespan {self.makespan}"]
-        return [counted(len(self.actors), "agent"), *costs, f"rule {self.rule}"]
+        agents, rule = counted(len(self.actors), "agent"), f"rule {self.rule}"
+        if not self.planned:
+            return [agents, repr(self.graph), *([rule] if self.outcome else [])]
+        return [agents, f"sum of costs {self.sum_of_costs}", f"makespan {self.makespan}", rule]
+
+    @property
+    def is_crowded(self) -> bool:
+        return len(self.actors) > FEW_AGENTS
+
+    @property
+    def legend(self) -> list[tuple[str, str]]:
+        """Each agent's name and colour, where they are few."""
+        return [] if self.is_crowded else [(_short(a.name), a.colour) for a in self.actors]
+
+    @cached_property
+    def vertex_names(self) -> list[str]:
+        names = map(plain, self.graph.positions(range(len(self.vertices))))
+        return [printable(show(name) if is_cell(name) else str(name)) for name in names]
+
+    def vertex_labels(self, unit: float) -> list[tuple[Point, str]]:
+        """Where a still picture writes the vertices' names: below them, if there is room."""
+        if len(self.vertices) > FEW_VERTICES or unit < 24:
+            return []
+        below = [(x, round(y + 0.34 + 10 / unit, 2)) for x, y in self.vertices]
+        return list(zip(below, map(_short, self.vertex_names), strict=True))
+
+    def rulers(self, unit: float) -> list[tuple[Point, str]]:
+        """The numbers of a small grid's columns, above it, and of its rows, to its left."""
+        if self.graph.free is None or unit < 14:
+            return []
+        outside = round(-self.margin - 9 / unit, 3)
+        columns = [((x + 0.5, outside), str(x)) for x in range(int(self.width))]
+        return columns + [((outside, y + 0.5), str(y)) for y in range(int(self.height))]
 
     def pixels_per_unit(self, longest_side: int) -> float:
-        unit = min(longest_side / (max(self.width, self.height) + 2 * self.margin), 56)
+        largest = 84 if self.vertices else 56  # names need room
+        unit = min(longest_side / (max(self.width, self.height) + 2 * self.margin), largest)
         return int(unit) if unit >= 2 else unit  # whole pixels keep the walls sharp
 
 
-def stage(instance: Instance, paths: Plan, rule: Rule) -> Scene:
+def stage(
+    instance: Instance, paths: Plan | None, rule: Rule, outcome: Outcome | None = None
+) -> Scene:
     graph = instance.graph
     vertices = lay_out(graph) if graph.free is None else []
     if graph.free is None:
@@ -85,14 +140,15 @@ def stage(instance: Instance, paths: Plan, rule: Rule) -> Scene:
 
     def point(position: Position) -> Point:
         """Whatever lies outside the map is drawn just beyond its border."""
-        if isinstance(position, int):
-            return vertices[position] if 0 <= position < len(vertices) else (-0.5, -0.5)
         if graph.free is None:
+            vertex = graph.vertex(position)
+            return (-0.5, -0.5) if vertex is None else vertices[vertex]
+        if not is_cell(position):
             return -0.5, -0.5
         x, y = position
         return min(max(x, -1), width) + 0.5, min(max(y, -1), height) + 0.5
 
-    walks, actors = walks_of(instance, paths), []
+    walks, actors = walks_of(instance, paths or []), []
     for agent, walk in enumerate(walks):
         track = [point(position) for position in walk]
         goal = point(graph.position(instance.goals[agent]))
@@ -105,19 +161,18 @@ def stage(instance: Instance, paths: Plan, rule: Rule) -> Scene:
         where = track[min(fault.time, len(track) - 1)] if track else None
         return Mark(printable(fault.message), fault.time, fault.agents, where)
 
-    marks = [mark(fault) for fault in faults_of(instance, paths, rule)]
+    marks = [] if paths is None else [mark(fault) for fault in faults_of(instance, paths, rule)]
     inside = all(0 < x < width and 0 < y < height for actor in actors for x, y in actor.track)
-    title, margin = printable(instance.name) or "plan", 0 if inside else 1
-    return Scene(
-        title, rule, graph, vertices, width, height, margin, actors, marks, *plan_costs(walks)
-    )
+    title = printable(instance.name) or ("instance" if paths is None else "plan")
+    margin, (total, makespan) = 0 if inside else 1, plan_costs(walks)
+    drawn = title, rule, graph, vertices, width, height, margin, actors, marks
+    return Scene(*drawn, total, makespan, paths is not None, outcome)
 
 
 def walks_of(instance: Instance, paths: Plan) -> list[list[Position]]:
     """One path per agent, up to its last move. An agent without one stands on its start."""
     return [
-        trimmed([(p[0], p[1]) if isinstance(p, list) else p for p in path])
-        or [instance.graph.position(start)]
+        trimmed(list(map(hashable, path))) or [instance.graph.position(start)]
         for path, start in zip(_one_each(instance, paths), instance.starts, strict=True)
     ]
 
@@ -134,8 +189,8 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+def _short(name: str) -> str:
+    return name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 3]}..."
 
 
 def _one_each(instance: Instance, paths: Plan) -> Plan:

@@ -90,6 +90,7 @@ class Camera {
     });
     element.addEventListener("pointercancel", (event) => pointers.delete(event.pointerId));
     const onWheel = (event) => {
+      if (this.scene.embedded && !event.ctrlKey) return;
       event.preventDefault();
       const pixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY : event.deltaY * 30;
       this.zoom(Math.exp(-pixels / (event.ctrlKey ? 100 : 400)), place(event));

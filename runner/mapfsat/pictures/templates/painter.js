@@ -15,7 +15,7 @@ class Painter {
 
   readTheme() {
     const style = getComputedStyle(document.documentElement);
-    const names = ["floor", "wall", "line", "edge", "muted", "fault"];
+    const names = ["paper", "floor", "wall", "line", "edge", "muted", "fault"];
     this.theme = Object.fromEntries(names.map((name) => [name, style.getPropertyValue(`--${name}`)]));
     if (this.scene.freeBits !== null) this.walls = this.wallImage();
   }
@@ -119,7 +119,7 @@ class Painter {
   drawVertices(pen) {
     const { unit } = this.camera;
     pen.globalAlpha = 1;
-    pen.font = `${Math.min(unit * 0.17, 16)}px system-ui, sans-serif`;
+    pen.font = `${clamp(unit * 0.17, 11, 16)}px system-ui, sans-serif`;
     this.scene.vertices.forEach((point, vertex) => {
       const [x, y] = this.camera.toScreen(point);
       if (!this.onScreen(x, y)) return;
@@ -131,8 +131,10 @@ class Painter {
       this.circle(pen, x, y, unit * 0.18);
       this.fill(pen, this.theme.floor);
       this.stroke(pen, this.theme.edge, Math.max(unit / 40, 1));
-      pen.fillStyle = this.theme.muted;
-      if (unit >= 48) pen.fillText(vertex, x, y + 1, unit * 0.3);
+      if (unit < 32) return;
+      const label = [this.scene.names[vertex], x, y + unit * 0.34 + 10, unit * 1.6];
+      Object.assign(pen, { strokeStyle: this.theme.paper, lineWidth: 4 }).strokeText(...label);
+      Object.assign(pen, { fillStyle: this.theme.muted }).fillText(...label);
     });
   }
 

@@ -6,7 +6,7 @@ const agentButtons = [...document.querySelectorAll("#agents button")];
 const faultButtons = [...document.querySelectorAll("#faults button")];
 
 // `picked` is one agent, or those of the fault numbered `fault`, or none.
-const state = { time: 0, playing: false, picked: [], fault: -1, routes: scene.actors.length <= 16 };
+const state = { time: 0, playing: false, picked: [], fault: -1, routes: scene.routes };
 let backdropStale = true;
 let frameRequested = false;
 let lastTick = null;
