@@ -24,6 +24,7 @@ from mapfcnf.problem.instance import with_plain_names
 from mapfsat.supervision.worker import Job, close_all_but, work
 
 _PID_BYTES = 8
+_IMPORTED_ON_FIRST_USE = "psutil", "pysat.card"
 _RLIMITS = sorted(number for name, number in vars(resource).items() if name.startswith("RLIMIT_"))
 
 
@@ -128,7 +129,8 @@ os.register_at_fork(after_in_child=_forget_server)
 
 def _serve(connection: socket.socket) -> None:
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-    import_module("psutil")  # else every worker with a memory limit would
+    for name in _IMPORTED_ON_FIRST_USE:  # else every worker would import them anew
+        import_module(name)
     os.chdir(os.sep)  # hold no folder of the user's
     while True:
         request, pipes, _, _ = socket.recv_fds(connection, _PID_BYTES, 2)
