@@ -12,7 +12,7 @@ from mapfcnf.errors import InputError, MapfError, SolverError
 from mapfcnf.problem.checker import plan_costs
 from mapfcnf.problem.instance import Instance
 from mapfsat.options import Options, Search, make_options
-from mapfsat.result import Result, Status, proved_ratio
+from mapfsat.result import Result, Status, attached, proved_ratio
 from mapfsat.solvers.profiles import Solver, find_solver
 from mapfsat.solvers.slowpath import slow_path_notice
 from mapfsat.storage.workspace import open_workspace
@@ -107,7 +107,7 @@ def solve_with(
         spaces = [replace(workspace, prefix=workspace.prefix + prefix) for prefix in prefixes]
         jobs = [Job(instance, options, solver, space, started, n) for n, space in enumerate(spaces)]
         supervise(jobs, progress, show, interrupts)
-        result = _result(instance, options, solver, progress)
+        result = attached(_result(instance, options, solver, progress), instance)
         try:
             if progress.winner and result.paths is not None and workspace.kept:
                 progress.winner.workspace.publish()

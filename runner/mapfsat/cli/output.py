@@ -19,7 +19,7 @@ from mapfsat.cli.streams import give_up_on, say
 from mapfsat.cli.summary import summary
 from mapfsat.formats.plans import PLAN_FORMATS, plan_format, plan_text
 from mapfsat.pictures import PICTURE_FORMATS
-from mapfsat.result import EXIT_CODES, Result
+from mapfsat.result import EXIT_CODES, Result, outcome_of
 from mapfsat.storage.files import write_text
 from mapfsat.storage.safekeeping import earlier_kept, keep_elsewhere, require_writable
 from mapfsat.supervision.interrupts import held_interrupts
@@ -145,7 +145,8 @@ class Delivery:
         if self.format in PICTURE_FORMATS:
             from mapfsat.pictures import save_picture
 
-            save_picture(path, self.format, self.instance, result.paths or [], result.rule)
+            outcome = outcome_of(result)
+            save_picture(path, self.format, self.instance, result.paths, result.rule, outcome)
         else:
             write_text(path, self._text(self.format, result))
 
