@@ -8,11 +8,13 @@ import numpy as np
 from mapfcnf.cnf import dimacs
 from mapfcnf.cnf.cardinality import at_most
 from mapfcnf.cnf.formula import Formula, clauses
+from mapfcnf.cnf.weighted import Soft, weighted_text
 from mapfcnf.encodings.diagrams import Diagrams
 from mapfcnf.encodings.estimate import require_room_for
 from mapfcnf.encodings.layers import Layers
 from mapfcnf.encodings.paper import TimeExpansion, horizon
 from mapfcnf.encodings.question import Question
+from mapfcnf.errors import InputError
 from mapfcnf.problem.distances import Distances
 from mapfcnf.varmap import VariableMap
 from mapfcnf.vocabulary import Encoding, Route, Rule, clearance
@@ -139,6 +141,27 @@ def header(varmap: VariableMap) -> bytes:
     return dimacs.comments(lines)
 
 
-def cnf_text(encoded: Encoded) -> Iterator[bytes]:
-    yield header(encoded.varmap) + dimacs.problem_line(encoded.formula)
+def cnf_text(encoded: Encoded, notes: Sequence[str] = ()) -> Iterator[bytes]:
+    yield header(encoded.varmap) + dimacs.comments(notes) + dimacs.problem_line(encoded.formula)
     yield from dimacs.clause_text(encoded.formula.blocks)
+
+
+def paid_steps(varmap: VariableMap) -> list[int]:
+    """The variables that each stand for one step of delay within the bound."""
+    limits = varmap.question.delays
+    return [c for chain, limit in zip(varmap.delays, limits, strict=True) for c in chain[:limit]]
+
+
+def wcnf_text(
+    encoded: Encoded, notes: Sequence[str] = (), of_2022: bool = False
+) -> Iterator[bytes]:
+    """The formula as hard clauses, with soft ones whose least cost is the least sum of costs."""
+    formula, varmap = encoded
+    if varmap.question.objective != "soc":
+        raise InputError("a .wcnf file minimises the sum of costs; give a delta, not a makespan")
+    softs = [Soft(1, -step) for step in paid_steps(varmap)]
+    if (least := sum(Distances(varmap.instance).shortest)) > 0:
+        softs += [Soft(least, 1), Soft(least, -1)]  # every model pays for just one of the two
+    purpose = "The cost of an optimal model is the least sum of costs of such a plan."
+    yield header(varmap) + dimacs.comments([purpose, *notes])
+    yield from weighted_text(formula, softs, of_2022)

@@ -1,22 +1,26 @@
 """A formula in words: its variables, its clauses and its agents."""
 
 from bisect import bisect_right
-from collections import Counter
-from collections.abc import Iterator
-from functools import cache
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cache, cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from mapfcnf.cnf import dimacs
+from mapfcnf.cnf.counting import Counters
+from mapfcnf.cnf.families import COUNTER_FAMILIES
+from mapfcnf.cnf.formula import Block
 from mapfcnf.encode import Encoded, header
 from mapfcnf.encodings.diagrams import Nodes
 from mapfcnf.encodings.paper import edges_of
+from mapfcnf.errors import counted
 from mapfcnf.problem.graph import show
 from mapfcnf.problem.instance import agent_label
 from mapfcnf.problem.sizes import require_at_most
 from mapfcnf.varmap import VariableMap
-from mapfcnf.vocabulary import Ints
 
 MAX_ANNOTATED_CLAUSES = 200_000
 
@@ -28,9 +32,10 @@ class Clause(NamedTuple):
 
 
 class Glossary:
-    """What each variable means."""
+    """What each variable means. That of a counter is read from the clauses in `blocks`."""
 
-    def __init__(self, varmap: VariableMap) -> None:
+    def __init__(self, varmap: VariableMap, blocks: Iterable[Block] = ()) -> None:
+        self._blocks = blocks
         self.varmap, self.instance = varmap, varmap.instance
         self._edges = cache(lambda a: edges_of(varmap.diagrams, a, varmap.first_edges[a]))
         self._delays = {
@@ -48,11 +53,13 @@ class Glossary:
         if number in self._delays:
             agent, steps = self._delays[number]
             return f"{agent_label(self.instance, agent)} is delayed by at least {steps}"
-        return self._position(number) or self._edge(number) or f"counter variable {number} is true"
+        return self._position(number) or self._edge(number) or self._counter(number)
 
     def clause(self, literals: list[int]) -> str:
         given = [self.variable(-literal) for literal in literals if literal < 0]
         follows = " or ".join(self.variable(literal) for literal in literals if literal > 0)
+        if not literals:
+            return "false"
         if follows:
             return f"if {' and '.join(given)}, then {follows}" if given else follows
         return {1: "not: ", 2: "not both: "}.get(len(given), "not all of: ") + " and ".join(given)
@@ -106,6 +113,32 @@ class Glossary:
         time = int(edges.sources.times[index])
         return f"{agent_label(self.instance, agent)} {action} between steps {time} and {time + 1}"
 
+    @cached_property
+    def _counters(self) -> Counters:
+        arrays = (literals for family, literals in self._blocks if family in COUNTER_FAMILIES)
+        return Counters((row for array in arrays for row in dimacs.rows(array)), list(self._delays))
+
+    def _counter(self, number: int) -> str:
+        if number not in self._counters:
+            return f"auxiliary variable {number} is true"
+        if threshold := self._counters.threshold(number):
+            least, inputs = threshold
+            return f"the counter finds at least {counted(least, 'step')} in {self._paid(inputs)}"
+        whole = self._paid(self._counters.all_inputs(number))
+        return f"inner variable {number} of the counter of {whole} is true"
+
+    def _paid(self, inputs: list[int]) -> str:
+        """Delay variables in words. Neighbouring agents with the same steps go together."""
+        steps: defaultdict[int, list[int]] = defaultdict(list)
+        for agent, step in sorted(map(self._delays.__getitem__, inputs)):
+            steps[agent].append(step)
+        parts = []
+        for own, group in groupby(steps, key=steps.__getitem__):
+            agents = list(group)
+            whose = f"{'agents' if len(agents) > 1 else 'agent'} {_ranges(agents)}"
+            parts.append(f"{'steps' if len(own) > 1 else 'step'} {_ranges(own)} of {whose}")
+        return f"the delays ({'; '.join(parts)})" if parts else "other counters"
+
     def _place(self, vertex: int) -> str:
         return show(self.instance.graph.position(vertex))
 
@@ -134,20 +167,21 @@ def clauses_between(cnf: bytes, first: int, last: int) -> Iterator[Clause]:
 
 def annotated_text(encoded: Encoded) -> Iterator[bytes]:
     """The .cnf file, with a comment before each clause that says it in words."""
-    formula, glossary = encoded.formula, Glossary(encoded.varmap)
+    formula, glossary = encoded.formula, Glossary(encoded.varmap, encoded.formula.blocks)
     advice = "leave out --annotate, and ask 'mapfsat explain' for a range of clauses"
     require_at_most(formula.clauses, MAX_ANNOTATED_CLAUSES, "clauses to annotate", advice)
     yield header(encoded.varmap) + dimacs.problem_line(formula)
     for family, arrays in dimacs.by_family(formula.blocks).items():
         yield dimacs.family_line(family)
-        for literals in _rows(np.concatenate(arrays)):
+        for literals in dimacs.rows(np.concatenate(arrays)):
             yield dimacs.comments([f"  {glossary.clause(literals)}"])
             yield " ".join(map(str, [*literals, "0\n"])).encode()
 
 
-def _rows(literals: Ints) -> Iterator[list[int]]:
-    for row in np.split(literals, np.flatnonzero(literals == 0)[:-1] + 1):
-        yield row[:-1].tolist()
+def _ranges(numbers: list[int]) -> str:
+    """[0, 1, 2, 5] is '0-2, 5'."""
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0])]
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def _count(text: bytes) -> int:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from mapfcnf import Fault, InputError, Instance, MapfError, SolverError, check_plan
+    from mapfsat.api.formulas import encode
     from mapfsat.api.saving import save
     from mapfsat.api.solving import solve
     from mapfsat.formats import load
@@ -19,6 +20,7 @@ __all__ = [
     "Result",
     "SolverError",
     "check_plan",
+    "encode",
     "load",
     "save",
     "solve",
@@ -26,6 +28,7 @@ __all__ = [
 
 _HOMES = {
     "Result": "mapfsat.result",
+    "encode": "mapfsat.api.formulas",
     "load": "mapfsat.formats",
     "save": "mapfsat.api.saving",
     "solve": "mapfsat.api.solving",

@@ -1,11 +1,12 @@
-"""Reading what a SAT solver wrote, and holding its model against the formula."""
+"""Reading what a SAT or MaxSAT solver wrote, and holding its model against the formula."""
 
+import re
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mapfcnf.cnf.dimacs import parse_literals
+from mapfcnf.cnf.dimacs import parse_lines
 from mapfcnf.errors import InputError, SolverError
 from mapfcnf.vocabulary import Ints
 
@@ -46,7 +47,7 @@ def parse_output(text: str) -> SolverOutput:
             bare.append((number, raw))
     if len(verdicts) > 1:
         raise InputError(f"it says both {' and '.join(verdicts)}", line=max(verdicts.values()))
-    literals = _literals(marked or bare)
+    literals = parse_lines([(n, line.encode(errors="replace")) for n, line in marked or bare])
     closed = len(literals) > 0 and int(literals[-1]) == 0
     model = literals[:-1] if closed else literals
     if not model.all():
@@ -54,6 +55,41 @@ def parse_output(text: str) -> SolverOutput:
     if "unsat" in verdicts and len(model):
         raise InputError("it says unsat, but holds a model", line=verdicts["unsat"])
     return SolverOutput(next(iter(verdicts), "sat" if len(literals) else None), model, closed)
+
+
+class MaxSatOutput(NamedTuple):
+    output: SolverOutput
+    is_optimum: bool  # as the solver says
+    cost: int | None  # the last that it stated
+
+
+def parse_maxsat(text: str) -> MaxSatOutput:
+    """Takes `s`, `o` and `v` lines. A model is literals or a row of bits; the last one counts."""
+    lines, models, cost, is_optimum = text.split("\n"), list[list[int]](), None, False
+    is_open = False
+    for index, line in enumerate(lines):
+        words = line.upper().split()
+        if words[:1] == ["V"]:
+            if not is_open:
+                models.append([])
+            models[-1].append(index)
+            is_open = words[-1] != "0"
+        elif len(words) == 2 and words[0] == "O" and re.fullmatch("[0-9]{1,20}", words[1]):
+            cost, is_open = int(words[1]), False
+        elif words == ["S", "OPTIMUM", "FOUND"]:
+            is_optimum, lines[index] = True, "s SATISFIABLE"
+    for index in (index for earlier in models[:-1] for index in earlier):
+        lines[index] = ""
+    if models:
+        # A solver that was stopped may give its best model without a verdict.
+        lines = ["" if line.upper().split() == ["S", "UNKNOWN"] else line for line in lines]
+        values = [lines[index].strip()[1:].strip() for index in models[-1]]
+        if re.fullmatch("[01]+", bits := "".join(values)):
+            literals = (str(n if bit == "1" else -n) for n, bit in enumerate(bits, 1))
+            for index in models[-1]:
+                lines[index] = ""
+            lines[models[-1][0]] = "v " + " ".join(literals)
+    return MaxSatOutput(parse_output("\n".join(lines)), is_optimum, cost)
 
 
 def true_variables(output: SolverOutput, variables: int, blocks: Iterable[Ints]) -> Ints:
@@ -77,15 +113,3 @@ def true_variables(output: SolverOutput, variables: int, blocks: Iterable[Ints])
         if not np.logical_or.reduceat(holds[literals], np.append(0, starts)).all():
             raise SolverError("the model leaves a clause false: it is wrong, or of another formula")
     return np.flatnonzero(holds[: variables + 1])
-
-
-def _literals(lines: list[tuple[int, str]]) -> Ints:
-    try:
-        return parse_literals(" ".join(line for _, line in lines).encode(errors="replace"))
-    except InputError as whole:
-        for number, line in lines:
-            try:
-                parse_literals(line.encode(errors="replace"))
-            except InputError as error:
-                raise InputError(error.cause, line=number) from None
-        raise whole

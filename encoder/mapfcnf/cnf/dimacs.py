@@ -1,7 +1,7 @@
 """DIMACS CNF text, written and read in bulk."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -10,10 +10,12 @@ import numpy as np
 from mapfcnf.cnf.families import FAMILIES
 from mapfcnf.cnf.formula import Block, Formula
 from mapfcnf.errors import InputError
+from mapfcnf.problem.sizes import MAX_VARIABLES, require_at_most
 from mapfcnf.vocabulary import Ints
 
 SIGNATURE = "mapfsat formula"
 FAMILY_MARK = b"c family "
+_PROBLEM_LINE = re.compile(rb"(?m)^[ \t]*p[ \t]+w?cnf[ \t]+(\d{1,12})\b.*")
 _CHUNK = 1 << 17  # literals formatted at a time: the scratch arrays stay in cache
 
 
@@ -100,6 +102,50 @@ def parse_literals(text: bytes) -> Ints:
             pass
     word = next((w for w in text.split() if not re.fullmatch(rb"-?\d+", w)), text)
     raise InputError(f"{word[:30].decode(errors='replace')!r} is not a literal")
+
+
+def parse_lines(lines: Sequence[tuple[int, bytes]]) -> Ints:
+    """As `parse_literals`, for numbered lines, so that an error can name its line."""
+    try:
+        return parse_literals(b" ".join(line for _, line in lines))
+    except InputError as whole:
+        for number, line in lines:
+            try:
+                parse_literals(line)
+            except InputError as error:
+                raise InputError(error.cause, line=number) from None
+        raise whole
+
+
+def read_clauses(cnf: bytes) -> tuple[int, Ints]:
+    """The number of variables, and the literals, of any DIMACS file. Its `p` line may be stale."""
+    declared = _PROBLEM_LINE.search(cnf)
+    body = re.sub(rb"(?m)^[ \t]*c.*", b"", _PROBLEM_LINE.sub(b"", cnf, 1))
+    try:
+        literals = parse_literals(body)
+    except InputError:
+        literals = parse_lines(list(enumerate(body.split(b"\n"), 1)))
+    if len(literals) and literals[-1]:
+        raise InputError("the last clause lacks its closing 0", line=body.rstrip().count(b"\n") + 1)
+    highest = max(int(literals.max(initial=0)), -int(literals.min(initial=0)))
+    variables = max(highest, int(declared[1]) if declared else 0)
+    require_at_most(variables, MAX_VARIABLES, "variables")
+    return variables, literals.astype(np.int32)
+
+
+def with_problem_line(cnf: bytes) -> bytes:
+    """The text without empty lines, under a `p cnf` line that is true of it."""
+    variables, literals = read_clauses(cnf)
+    line = b"p cnf %d %d\n" % (variables, len(literals) - np.count_nonzero(literals))
+    return line + re.sub(rb"(?m)^\n", b"", _PROBLEM_LINE.sub(b"", cnf, 1))
+
+
+def rows(literals: Ints) -> Iterator[list[int]]:
+    """Each clause as a list, without its closing 0."""
+    flat, start = literals.tolist(), 0
+    for end in np.flatnonzero(literals == 0).tolist():
+        yield flat[start:end]
+        start = end + 1
 
 
 def declared_size(cnf: bytes) -> tuple[int, int]:

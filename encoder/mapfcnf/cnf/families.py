@@ -1,5 +1,7 @@
 """Every family of clauses, by the name that opens it in a .cnf file."""
 
+COUNTER_FAMILIES = ("total", "C7", "counter")
+
 FAMILIES = {
     # layers
     "support": "an agent is at a vertex only if it was there or next to it one step before",

@@ -1,48 +1,116 @@
-"""A model that a user brings, to a checked result."""
+"""A solver's answer to a formula, to a checked result."""
 
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from mapfcnf.cnf import dimacs
-from mapfcnf.cnf.answer import parse_output, true_variables
+from mapfcnf.cnf.answer import (
+    MaxSatOutput,
+    SolverOutput,
+    parse_maxsat,
+    parse_output,
+    true_variables,
+)
+from mapfcnf.cnf.formula import Block
 from mapfcnf.decode import checked_paths, decode
+from mapfcnf.encode import paid_steps
+from mapfcnf.encodings.constraints import Constraint
 from mapfcnf.encodings.question import combined_cost
 from mapfcnf.errors import InputError, SolverError
 from mapfcnf.problem.checker import plan_costs
 from mapfcnf.problem.distances import Distances
 from mapfcnf.varmap import VariableMap
-from mapfsat.result import Result, Status, proved_ratio
+from mapfcnf.vocabulary import Ints, Route
+from mapfsat.result import Result, Status, attached, proved_ratio
 from mapfsat.routing.tidy import tidied
 from mapfsat.storage.files import read_text
 from mapfsat.storage.formula_files import MAX_FORMULA_BYTES
 
 
-def decode_model(cnf: bytes, varmap: VariableMap, model: Path) -> Result:
-    """A model proves no lower bound, so a plan is `optimal` only if it meets the trivial one."""
-    instance, rule, objective = varmap.instance, varmap.rule, varmap.question.objective
-    variables, clauses = dimacs.declared_size(cnf)
-    stats: dict[str, Any] = {"agents": instance.agent_count, "encoding": varmap.encoding}
-    stats |= {"variables": variables, "clauses": clauses}
+@dataclass(frozen=True)
+class Asked:
+    """A formula as a solver saw it. It is `edited` if it differs in more than its constraints."""
+
+    varmap: VariableMap
+    variables: int
+    clauses: int
+    blocks: Iterable[Block]
+    constraints: Sequence[Constraint]
+    edited: bool
+    weighted: bool = False
+
+
+def decode_file(asked: Asked, model: Path, tidy: bool = True) -> Result:
+    """From what a SAT solver wrote, or for a weighted formula a MaxSAT solver."""
     text = read_text(model, MAX_FORMULA_BYTES)
     try:
-        output = parse_output(text)
-        if output.verdict == "unsat":
-            return Result("unsat", rule, objective, stats=stats)
-        if output.verdict != "sat":
-            raise SolverError("it holds no model, and does not say UNSAT")
-        blocks = (dimacs.parse_literals(section.text) for section in dimacs.sections(cnf))
-        routes = decode(varmap, true_variables(output, variables, blocks))
-        paths = checked_paths(instance, routes, rule)
+        if not asked.weighted:
+            return decode_output(asked, parse_output(text), tidy)
+        answer = parse_maxsat(text)
+        return decode_output(asked, answer.output, tidy, answer)
     except InputError as error:
         raise SolverError(str(error.in_file(str(model)))) from None
     except SolverError as error:
         raise SolverError(f"{model}: {error}") from None
-    distances = Distances(instance)
-    if objective == "makespan":
-        paths = checked_paths(instance, tidied(distances, rule, routes), rule)
+
+
+def decode_output(
+    asked: Asked, output: SolverOutput, tidy: bool, maxsat: MaxSatOutput | None = None
+) -> Result:
+    """A model proves no lower bound, so a plan is `optimal` only if it meets the trivial one.
+
+    Or else if a MaxSAT solver says so of a formula to which nothing was added.
+    """
+    varmap, is_own = asked.varmap, not (asked.edited or asked.constraints)
+    instance, rule, objective = varmap.instance, varmap.rule, varmap.question.objective
+    if output.verdict == "unsat":
+        reason = "no plan within the bound meets what was added to the formula"
+        return without_plan(asked, "unsat", None if is_own else reason)
+    if output.verdict != "sat":
+        raise SolverError("it holds no model, and does not say UNSAT")
+    true = true_variables(output, asked.variables, (block.literals for block in asked.blocks))
+    routes, distances = decode(varmap, true), Distances(instance)
+    paths = checked_paths(instance, routes, rule)
+    if broken := _broken(asked, routes):
+        raise SolverError(f"the plan breaks the {broken.note}, and is withheld")
+    # Only a constraint can be checked on another plan than the model's own: a raw clause cannot.
+    if tidy and objective == "makespan" and not asked.edited:
+        neater = tidied(distances, rule, routes)
+        paths = paths if _broken(asked, neater) else checked_paths(instance, neater, rule)
     sum_of_costs, makespan = plan_costs(paths)
     cost = sum_of_costs if objective == "soc" else makespan
     lower = combined_cost(objective, distances.shortest)
+    if maxsat and maxsat.is_optimum and is_own:
+        _require_agreement(cost, lower + _paid(varmap, true), maxsat.cost)
+        lower = cost
     status: Status = "optimal" if cost == lower else "bounded"
-    stats["ratio"] = proved_ratio(cost, max(lower, min(cost, 1)))
-    return Result(status, rule, objective, sum_of_costs, makespan, lower, paths, stats)
+    stats = _stats(asked) | {"ratio": proved_ratio(cost, max(lower, min(cost, 1)))}
+    result = Result(status, rule, objective, sum_of_costs, makespan, lower, paths, stats)
+    return attached(result, instance)
+
+
+def without_plan(asked: Asked, status: Status, reason: str | None = None) -> Result:
+    varmap, stats = asked.varmap, _stats(asked) | ({"reason": reason} if reason else {})
+    result = Result(status, varmap.rule, varmap.question.objective, stats=stats)
+    return attached(result, varmap.instance)
+
+
+def _stats(asked: Asked) -> dict[str, Any]:
+    stats = {"agents": asked.varmap.instance.agent_count, "encoding": asked.varmap.encoding}
+    return stats | {"variables": asked.variables, "clauses": asked.clauses}
+
+
+def _broken(asked: Asked, routes: Sequence[Route]) -> Constraint | None:
+    return next((wish for wish in asked.constraints if not wish.holds(routes)), None)
+
+
+def _paid(varmap: VariableMap, true: Ints) -> int:
+    return len(set(paid_steps(varmap)).intersection(true.tolist()))
+
+
+def _require_agreement(of_plan: int, of_model: int, stated: int | None) -> None:
+    """At a true optimum the three are one number."""
+    for what, cost in ("its model costs", of_model), ("it states the cost", stated):
+        if cost not in (None, of_plan):
+            raise SolverError(f"it claims an optimum, but {what} {cost}, and its plan {of_plan}")

@@ -1,26 +1,44 @@
 """`mapfsat decode`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from mapfsat.cli import parameters as p
+
+_BOUNDS = {"soc": "--delta (DELTA= for make)", "makespan": "--makespan"}
 
 
 def command(
     cnf: p.FormulaFile,
-    model: Annotated[Path, Argument(metavar="MODEL", help="What any SAT solver wrote for it.")],
+    model: Annotated[
+        Path, Argument(metavar="MODEL", help="What any SAT or MaxSAT solver wrote for it.")
+    ],
     json: p.JsonFlag = False,
     output: p.PlanOutput = None,
     format: p.PlanFormat = None,
+    show: Annotated[
+        bool, Option("--show", help="Draw a small grid's plan in the terminal.")
+    ] = False,
 ) -> None:
-    """Turn a solver's model back into a checked plan."""
-    from mapfsat.api.models import decode_model
+    """Turn a solver's model back into a checked plan. Clauses may have been appended to X.cnf."""
+    from mapfsat.api.models import decode_file
+    from mapfsat.api.written import open_formula
     from mapfsat.cli.output import Delivery
-    from mapfsat.storage.formula_files import read_formula, variable_map_path
+    from mapfsat.storage.formula_files import variable_map_path
 
-    text, varmap = read_formula(cnf)
+    _, asked = open_formula(cnf)
     inputs = [cnf, variable_map_path(cnf), model]
-    delivery = Delivery(varmap.instance, json, output, format, draw=False, inputs=inputs)
-    delivery.finish(decode_model(text, varmap, model))
+    delivery = Delivery(asked.varmap.instance, json, output, format, draw=show, inputs=inputs)
+    result = decode_file(asked, model)
+    try:
+        delivery.finish(result)
+    finally:
+        if result.status == "unsat":
+            bound = _BOUNDS[result.objective]
+            print(
+                f"A plan may exist beyond this bound: encode with a larger {bound}.",
+                file=sys.stderr,
+            )

@@ -13,7 +13,13 @@ from mapfsat.cli import parameters as p
 def command(
     instance: p.InstanceFile,
     output: Annotated[
-        Path, Option("-o", "--output", metavar="X.cnf", help="X.vars.json is written beside it.")
+        Path,
+        Option(
+            "-o",
+            "--output",
+            metavar="X.cnf",
+            help="Or X.wcnf, for MaxSAT. The variable map is written beside it.",
+        ),
     ],
     delta: Annotated[
         int | None, Option(metavar="D", help="Ask for a sum of costs of at most SIC + D.")
@@ -31,9 +37,12 @@ def command(
     annotate: Annotated[
         bool, Option("--annotate", help="Spell out each clause in a comment (small formulas).")
     ] = False,
+    wcnf_2022: Annotated[
+        bool, Option("--wcnf-2022", help="For X.wcnf: no 'p' line, and 'h' before hard clauses.")
+    ] = False,
 ) -> None:
     """Write the DIMACS formula that asks whether a plan exists within a bound."""
-    from mapfcnf.encode import encode
+    from mapfcnf.encode import cnf_text, encode, wcnf_text
     from mapfcnf.encodings.question import makespan_question, sum_of_costs_question
     from mapfcnf.errors import InputError
     from mapfcnf.explain import annotated_text
@@ -51,6 +60,11 @@ def command(
         raise InputError("give exactly one of --delta D and --makespan T")
     if objective is not None and (options.objective == "soc") != (makespan is None):
         raise InputError("--delta goes with the objective soc, and --makespan with makespan")
+    weighted = output.suffix.lower() == ".wcnf"
+    if weighted and (annotate or makespan is not None):
+        raise InputError("a .wcnf file takes --delta, and neither --makespan nor --annotate")
+    if wcnf_2022 and not weighted:
+        raise InputError("--wcnf-2022 needs a file whose name ends in .wcnf")
     problem = load(instance, map=map, agents=agents)
     for path in output, variable_map_path(output):
         require_destination(path, input_files(instance, map, problem))
@@ -63,8 +77,9 @@ def command(
     else:
         question = makespan_question(distances.shortest, makespan)
     encoded = encode(distances, question, options.encoding, options.rule, options.cardinality)
-    write_formula(output, encoded, text=annotated_text(encoded) if annotate else None)
-    print(question.text)
+    text = annotated_text(encoded) if annotate else cnf_text(encoded)
+    write_formula(output, encoded, text=wcnf_text(encoded, of_2022=wcnf_2022) if weighted else text)
+    print(question.text + " What is the least?" * weighted)
     print(
         f"  {output}: {encoded.formula.variables:,} variables, {encoded.formula.clauses:,} clauses"
     )

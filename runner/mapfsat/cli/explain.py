@@ -8,17 +8,17 @@ from typer import Option
 
 from mapfcnf.cnf.dimacs import declared_size
 from mapfcnf.cnf.families import FAMILIES
-from mapfcnf.errors import InputError
+from mapfcnf.errors import InputError, counted
 from mapfcnf.explain import Glossary, clause_counts, clauses_between
 from mapfcnf.problem.instance import Instance
+from mapfsat.api.written import open_formula
 from mapfsat.cli import parameters as p
-from mapfsat.storage.formula_files import read_formula
 
 _VARIABLES = {
     "position": "an agent is at a vertex at a step",
     "edge": "an agent moves or waits between two steps",
     "delay": "an agent's cost is at least so much over its shortest distance",
-    "counter": "auxiliary, mostly for adding up delays",
+    "counter": "so many steps of delay are counted; --variable N says how many, and whose",
 }
 
 
@@ -37,8 +37,9 @@ def command(
     ] = None,
 ) -> None:
     """Say what a formula asks and what it is made of, or any part of it in words."""
-    text, varmap = read_formula(cnf)
-    glossary, (variable_count, clause_count) = Glossary(varmap), declared_size(text)
+    text, asked = open_formula(cnf)
+    varmap, variable_count, clause_count = asked.varmap, asked.variables, asked.clauses
+    glossary = Glossary(varmap, asked.blocks)
     variables = [_span(wanted, variable_count, "variable") for wanted in variable or []]
     spans = [_span(wanted, clause_count, "clause") for wanted in clauses or []]
     agents = [_agent(varmap.instance, wanted) for wanted in agent or []]
@@ -59,7 +60,8 @@ def _overview(text: bytes, glossary: Glossary) -> Iterator[str]:
     varmap, (variables, clauses) = glossary.varmap, declared_size(text)
     yield varmap.question.text
     yield (
-        f"{varmap.instance.agent_count} agents on {varmap.instance.graph.size} vertices, "
+        f"{counted(varmap.instance.agent_count, 'agent')} "
+        f"on {varmap.instance.graph.size} vertices, "
         f"rule {varmap.rule}, encoding {varmap.encoding}"
     )
     if not varmap.complete:

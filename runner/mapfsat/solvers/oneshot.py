@@ -45,9 +45,15 @@ def consult(session: Session, encoded: Encoded, cnf: Path, with_proof: bool = Fa
 def run_once(
     name: str, arguments: list[str], log: Path, model: Path, memory_limit: float | None
 ) -> SolverOutput:
-    """A verdict counts only if the exit code, the log and the result file all agree on it."""
     with log.open("wb") as stream:
         code = start(arguments, stream).wait()
+    return read_answer(name, code, log, model, memory_limit)
+
+
+def read_answer(
+    name: str, code: int, log: Path, model: Path, memory_limit: float | None
+) -> SolverOutput:
+    """A verdict counts only if the exit code, the log and the result file all agree on it."""
     printed = log.read_bytes()
     written = model.read_bytes() if model.exists() else b""
     try:

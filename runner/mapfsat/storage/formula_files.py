@@ -1,5 +1,6 @@
 """A formula on disk: X.cnf, and X.vars.json, which is tied to it by a hash."""
 
+import codecs
 import hashlib
 from collections.abc import Iterable
 from pathlib import Path
@@ -36,16 +37,29 @@ def write_variable_map(cnf: Path, varmap: VariableMap, formula_sha256: str) -> N
 
 
 def read_formula(cnf: Path) -> tuple[bytes, VariableMap]:
+    """A formula exactly as it was written."""
+    text, varmap, untouched = read_pair(cnf)
+    if not untouched:
+        raise mismatch(cnf)
+    return text, varmap
+
+
+def read_pair(cnf: Path) -> tuple[bytes, VariableMap, bool]:
+    """The two files, and whether the formula still has the hash that the map holds."""
     text, path = read_bytes(cnf, MAX_FORMULA_BYTES), variable_map_path(cnf)
     try:
         varmap, digest = load_variable_map(read_text(path, MAX_FORMULA_BYTES))
     except InputError as error:
         raise error.in_file(str(path)) from None
-    if b"\r" in text[:1000]:  # copied through Windows
+    text = text.removeprefix(codecs.BOM_UTF8)
+    if b"\r" in text:  # copied through Windows, or appended to there
         text = text.replace(b"\r\n", b"\n")
-    if hashlib.sha256(text).hexdigest() != digest:
-        cause = (
-            f"it is the variable map of another formula, or {cnf.name} was changed; encode again"
-        )
-        raise InputError(cause, str(path))
-    return text, varmap
+    return text, varmap, hashlib.sha256(text).hexdigest() == digest
+
+
+def mismatch(cnf: Path) -> InputError:
+    cause = (
+        f"it is the variable map of another formula, or {cnf.name} was changed by more than "
+        "appending clauses; encode again"
+    )
+    return InputError(cause, str(variable_map_path(cnf)))

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from mapfcnf.cnf.dimacs import declared_size
 from mapfcnf.explain import Glossary, clause_counts, clauses_between
 from mapfsat.storage.formula_files import read_formula
 from support import run_cli
@@ -72,3 +73,11 @@ def test_a_name_stays_a_comment():
     assert b"<script>" in text
     assert not {b"1 0", b"-1 0"} & set(text.splitlines())
     assert run_cli("solvers", "run", "x.cnf").stdout.startswith("s SATISFIABLE")
+
+
+def test_a_counters_variable_says_what_it_counts():
+    text, _ = encoded("--annotate")
+    last = declared_size(text)[0]
+    words = "at least 3 steps in the delays (steps 1-3 of agent 0; steps 1-2 of agent 1)"
+    assert words in run_cli("explain", "x.cnf", "--variable", last).stdout
+    assert words in text.decode()
