@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from mapfsat.cli.parameters import Agents, InstanceFile, MapFile
-from mapfsat.formats.instances import INSTANCE_FORMATS, load, save_instance
+from mapfsat.formats.instances import INSTANCE_FORMATS, load, load_layout, save_instance
 
 
 def command(
@@ -26,4 +26,6 @@ def command(
     agents: Agents = None,
 ) -> None:
     """Write an instance in another file format."""
-    save_instance(load(instance_file, map=map_file, agents=agents), output, format)
+    only_the_map = (format or output.suffix[1:]).lower() == "map"
+    read = load_layout if only_the_map else load
+    save_instance(read(instance_file, map=map_file, agents=agents), output, format)

@@ -20,7 +20,9 @@ def command(
     obstacles: Annotated[
         float | None, Option(metavar="SHARE", help="The random grid's share of walls (0.1).")
     ] = None,
-    map_file: Annotated[Path | None, Option("--map", help="Place agents on this map.")] = None,
+    map_file: Annotated[
+        Path | None, Option("--map", help="Place agents on this MovingAI or ROS map.")
+    ] = None,
     distance: Annotated[
         int | None, Option(metavar="STEPS", help="With --map: from each start to its goal.")
     ] = None,

@@ -7,10 +7,10 @@ from typer import Argument, Option
 
 InstanceFile = Annotated[
     Path,
-    Argument(metavar="INSTANCE", help="A .scen, .cpf, .mpf, YAML, JSON or course text file."),
+    Argument(metavar="INSTANCE", help="A .scen, .cpf, .mpf, YAML, JSON, PIBT or course file."),
 ]
 MapFile = Annotated[
-    Path | None, Option("--map", help="The map of a .scen, if not the one named in it.")
+    Path | None, Option("--map", help="A scenario's map (MovingAI or ROS), or the folder with it.")
 ]
 Agents = Annotated[
     int | None, Option("-k", "--agents", metavar="N", help="Take the first N agents (default all).")

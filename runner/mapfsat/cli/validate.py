@@ -8,15 +8,16 @@ from typing import Annotated, Any, cast
 
 from typer import Argument, Exit
 
-from mapfcnf import Instance, check_plan
+from mapfcnf import check_plan
 from mapfcnf.problem.checker import plan_costs
 from mapfcnf.vocabulary import Rule
 from mapfsat.cli.parameters import Agents, InstanceFile, JsonFlag, MapFile, RuleName
 from mapfsat.formats import load
+from mapfsat.formats.advice import plan_advice
 from mapfsat.formats.plans import load_plan
-from mapfsat.formats.stored import StoredPlan
 
 VERDICT_FORMAT = 1
+NAMED_VERDICT_FORMAT = 2  # a fault's position is the name of a vertex
 
 
 def command(
@@ -40,12 +41,14 @@ def command(
     faults += _misstated("makespan", plan.makespan, makespan)
     if as_json:
         verdict = {"format": VERDICT_FORMAT, "valid": not faults, "rule": applied}
+        if instance.graph.names is not None:
+            verdict["format"] = NAMED_VERDICT_FORMAT
         print(json.dumps(verdict | {"sum_of_costs": soc, "makespan": makespan, "faults": faults}))
     elif faults:
         print(f"invalid under the rule '{applied}':")
         for fault in faults:
             print(f"  {fault['message']}")
-        if advice := _advice(instance, plan, {fault["kind"] for fault in faults}):
+        if advice := plan_advice(instance, plan.paths, {fault["kind"] for fault in faults}):
             print(advice)
     else:
         print(f"valid under the rule '{applied}': sum of costs {soc}, makespan {makespan}")
@@ -56,12 +59,3 @@ def _misstated(what: str, stated: int | None, true: int | None) -> Iterator[dict
     if stated is not None and true is not None and stated != true:
         message = f"the moves are legal, but the file states {what} {stated}, and theirs is {true}"
         yield {"kind": "cost", "agents": [], "time": 0, "position": None, "message": message}
-
-
-def _advice(instance: Instance, plan: StoredPlan, kinds: set[str]) -> str | None:
-    count = len(plan.paths)
-    if 0 < count < instance.agent_count:
-        return f"If the plan is for the first {count} of the agents only, give -k {count}."
-    if kinds == {"follow"} and not check_plan(instance, plan.paths, "standard"):
-        return "The moves are legal under --rule standard, which most other solvers use."
-    return None

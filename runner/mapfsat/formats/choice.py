@@ -17,6 +17,7 @@ class Format(Generic[Writer]):
     suffixes: tuple[str, ...]
     aliases: tuple[str, ...] = ()
     holds_graphs: bool = False
+    holds_roadmaps: bool = False  # graphs whose vertices have names
 
 
 def choose_format(
@@ -33,7 +34,9 @@ def choose_format(
         if chosen is None:
             cause = f"its suffix names no format; give --format with one of {', '.join(formats)}"
             raise InputError(cause, str(path))
-    if instance.graph.free is None and not formats[chosen].holds_graphs:
-        able = " or ".join(key for key, known in formats.items() if known.holds_graphs)
+    named = instance.graph.names is not None
+    for_graphs = [k for k, f in formats.items() if f.holds_graphs or (named and f.holds_roadmaps)]
+    if instance.graph.free is None and chosen not in for_graphs:
+        able = " or ".join(for_graphs)
         raise InputError(f"the format {chosen} holds only grids, not general graphs; use {able}")
     return chosen

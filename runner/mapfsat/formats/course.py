@@ -1,6 +1,6 @@
 """The text format of university courses. Sizes and cells put the row first."""
 
-from mapfcnf.errors import InputError
+from mapfcnf.errors import InputError, counted
 from mapfcnf.problem.instance import Instance
 from mapfcnf.problem.sizes import MAX_AGENTS
 from mapfsat.formats.movingai import read_grid
@@ -12,6 +12,7 @@ from mapfsat.formats.parsing import (
     first_agents,
     require_grid_size,
     require_within,
+    warn,
     whole_number,
 )
 
@@ -28,13 +29,16 @@ def read_instance(text: str, count: int | None) -> Instance:
     agents: list[Agent] = []
     for line, content in lines:
         if len(agents) >= stated:
-            raise InputError(f"more follows, but line {count_line} says {stated} agents", line=line)
+            warn(f"line {count_line} says {counted(stated, 'agent')}, so the rest is ignored", line)
+            break
         y, x, goal_y, goal_x = _numbers(
             content, line, "start row", "start column", "goal row", "goal column"
         )
         agents.append(Agent((x, y), (goal_x, goal_y), line))
     if len(agents) != stated:
-        raise InputError(f"it says {stated} agents, but {len(agents)} follow", line=count_line)
+        raise InputError(
+            f"it says {counted(stated, 'agent')}, but {len(agents)} follow", line=count_line
+        )
     chosen = first_agents(agents, count)
     try:
         return build_instance(graph, chosen)

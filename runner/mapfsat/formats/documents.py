@@ -9,10 +9,10 @@ from mapfcnf.problem.sizes import require_at_most
 from mapfsat.formats.parsing import content_lines
 from mapfsat.formats.tables import MAX_VALUES, Table, as_table
 
-_STRING_OR_BRACE = re.compile(r'"(?:[^"\\]++|\\.)*+"|[{}]')
+_STRING_OR_BRACE = re.compile(r'"(?:[^"\\]++|\\.)*+"(\s*+:)?|[{}]')
 _YAML_FLOW = re.compile(r"(?:\s|#.*+)*+\{\s*[A-Za-z]")
 _YAML_KEY = re.compile(
-    r"""^[ \t{]*+["']?(?:map|roadmap|agents|schedule|statistics)["']? *+:""",
+    r"""^[ \t{]*+["']?(?:map|roadmap|agents|schedule|statistics|image)["']? *+:""",
     re.MULTILINE | re.IGNORECASE,
 )
 
@@ -34,9 +34,10 @@ def _read_json(text: str) -> Table:
     lines = _object_lines(text)
 
     def table(pairs: Iterable[tuple[str, object]]) -> Table:
-        made = Table(next(lines))
-        for key, value in pairs:
-            made.add(key, value, made.line)
+        first, *key_lines = next(lines)
+        made = Table(first)
+        for (key, value), line in zip(pairs, key_lines, strict=True):
+            made.add(key, value, line)
         return made
 
     try:
@@ -53,13 +54,16 @@ def _read_json(text: str) -> Table:
     return as_table(document, "the file", 1)
 
 
-def _object_lines(text: str) -> Iterator[int]:
-    """The first line of each object, in the order in which the objects end."""
-    opened, line, position = [], 1, 0
+def _object_lines(text: str) -> Iterator[list[int]]:
+    """The first line of each object and the lines of its keys, as the objects end."""
+    opened: list[list[int]] = []
+    line, position = 1, 0
     for token in _STRING_OR_BRACE.finditer(text):
-        if token[0] == "{":
+        if token[0] == "}":
+            yield opened.pop()
+        elif token[0] == "{" or token[1]:
             line += text.count("\n", position, token.start())
             position = token.start()
-            opened.append(line)
-        elif token[0] == "}":
-            yield opened.pop()
+            if not token[1]:
+                opened.append([])
+            opened[-1].append(line)

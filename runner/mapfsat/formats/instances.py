@@ -2,24 +2,34 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from numbers import Integral
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from mapfcnf.errors import InputError
+from mapfcnf.problem.arguments import wrong_type
 from mapfcnf.problem.graph import Graph
 from mapfcnf.problem.instance import Instance
-from mapfsat.formats import course, libmrp, movingai, native, pebbles
+from mapfsat.formats import course, libmrp, movingai, native, pebbles, pibt
 from mapfsat.formats.choice import Format, choose_format
 from mapfsat.formats.documents import read_document
-from mapfsat.formats.parsing import content_lines, excerpt, first_agents, in_file
+from mapfsat.formats.foreign import naming_foreign
+from mapfsat.formats.maps import MapFile, find_map, open_map, read_if_map
+from mapfsat.formats.parsing import (
+    build_instance,
+    content_lines,
+    excerpt,
+    first_agents,
+    in_file,
+    warn,
+)
 from mapfsat.storage.files import read_text, write_text
 
 FilePath = str | os.PathLike[str]
 _Saver = Callable[[Instance, Path], None]
 
-_MAP_START = re.compile(r"(?:type|height|width)\s+\w+$|map$", re.IGNORECASE)
 _COURSE_START = re.compile(r"[+-]?\d+\s+[+-]?\d+$")
 # A version line, or a row: a bucket, a name, and at least four numbers.
 _SCENARIO_LINE = re.compile(
@@ -31,30 +41,63 @@ _SCENARIO_LINE = re.compile(
 def load(path: FilePath, *, map: FilePath | None = None, agents: int | None = None) -> Instance:
     """Read an instance in any known format.
 
-    `map` replaces the map that a MovingAI scenario names. `agents` takes only the first so many.
+    `map` replaces the map that a scenario names, or is the folder that holds it. `agents` takes
+    only the first so many. What is passed over in the file is reported through `warnings`.
     """
-    if agents is not None and (not isinstance(agents, Integral) or agents < 0):
-        raise InputError(f"the number of agents (-k) must be 0 or more, not {agents!r}")
-    file = Path(path)
-    text = read_text(file)
-    with in_file(file):
-        instance = _read_self_contained(text, agents)
-        if instance is None:
-            instance = _load_scenario(text, file, None if map is None else Path(map), agents)
-        elif map is not None:
-            raise InputError("it holds its own map; --map is only for a MovingAI scenario")
-    return replace(instance, name=file.name)
+    return _load(path, map, agents, needs_agents=True)
+
+
+def load_layout(
+    path: FilePath, *, map: FilePath | None = None, agents: int | None = None
+) -> Instance:
+    """As `load`, but a bare map is taken too, as an instance without agents."""
+    return _load(path, map, agents, needs_agents=False)
 
 
 def load_map(path: FilePath) -> Graph:
-    with in_file(Path(path)):
-        return movingai.read_map(read_text(Path(path)))
+    return open_map(Path(path)).graph
+
+
+def is_bare_map(instance: Instance) -> bool:
+    """Whether `load_layout` was given a map alone."""
+    return not instance.agent_count and instance.name == instance.map_name != ""
 
 
 def save_instance(instance: Instance, path: FilePath, format: str | None = None) -> None:
     """A scenario's map is written beside it, under the same name with the suffix .map."""
     chosen = choose_format(INSTANCE_FORMATS, Path(path), format, instance)
-    INSTANCE_FORMATS[chosen].write(instance, Path(path))
+    with in_file(Path(path)):
+        INSTANCE_FORMATS[chosen].write(instance, Path(path))
+        if instance.graph.names is not None and chosen in ("cpf", "mpf"):
+            warn(f"{chosen} has no names for vertices, so they are numbered in their order")
+
+
+def _load(path: FilePath, map: FilePath | None, count: int | None, needs_agents: bool) -> Instance:
+    file, map_path = _as_path(path, "path"), None if map is None else _as_path(map, "map")
+    if count is not None and (not isinstance(count, Integral) or count < 0):
+        raise InputError(f"the number of agents (-k) must be 0 or more, not {count!r}")
+    text = read_text(file)
+    with in_file(file), naming_foreign(text):
+        if bare := read_if_map(text, file):
+            if needs_agents or map is not None:
+                raise InputError("a map has no agents; give the scenario, and this file with --map")
+            instance = _on_map(build_instance(bare.graph, []), bare)
+        elif pibt.MAP_LINE.search(text, 0, 10_000):
+            instance = _load_listing(text, file, map_path, count)
+        elif whole := _read_self_contained(text, count):
+            if map is not None:
+                raise InputError("it holds its own map; --map is only for a scenario")
+            instance = whole
+        else:
+            instance = _load_scenario(text, file, map_path, count)
+    return replace(instance, name=file.name, sources=(str(file), *instance.sources))
+
+
+def _as_path(value: FilePath, what: str) -> Path:
+    try:
+        return Path(value)
+    except TypeError:
+        raise wrong_type(what, "the path of a file, as a str or a Path", value) from None
 
 
 def _read_self_contained(text: str, count: int | None) -> Instance | None:
@@ -62,49 +105,65 @@ def _read_self_contained(text: str, count: int | None) -> Instance | None:
     line, first = next(content_lines(text), (None, ""))
     if not first:
         raise InputError("the file is empty")
-    if _MAP_START.match(first):
-        raise InputError("a map has no agents; give the scenario, and this file with --map")
     if _COURSE_START.match(first):
         return course.read_instance(text, count)
     if pebbles.VERTICES_HEADING.search(text):
         return pebbles.read_instance(text, count)
-    if re.match(r"\s*\d+\s+Grid:", text):
-        raise InputError("reLOC's bgu format is not supported; have reLOC write a .cpf")
     if (document := read_document(text)) is not None:
         if "paths" in document or "schedule" in document:
             raise InputError("this is a plan, not an instance; the instance comes first")
         ours = document.keys() & {"format", "grid", "vertices", "edges"}
-        if not ours and (first[0] != "{" or document.keys() & {"map", "roadmap"}):
+        theirs = "grid" not in document and document.keys() & {"map", "roadmap"}
+        if theirs or not (ours or first[0] == "{"):
             return libmrp.read_instance(document, count)
         return native.read_instance(document, count)
     if _SCENARIO_LINE.search(text, 0, 10_000):
         return None
-    known = "a MovingAI scenario, a .cpf or .mpf graph, YAML, JSON or course text"
+    known = "a MovingAI scenario, a .cpf or .mpf graph, YAML, JSON, PIBT or course text"
     raise InputError(f"{excerpt(first)} does not begin an instance; expected {known}", line=line)
 
 
-def _load_scenario(text: str, file: Path, map_file: Path | None, count: int | None) -> Instance:
+def _load_scenario(text: str, file: Path, given: Path | None, count: int | None) -> Instance:
     rows = movingai.read_scenario(text, count)
     chosen = list(first_agents(rows, count))
-    if map_file is None and rows:
-        map_file = _find_map(file.parent, rows[0].map_name, rows[0].agent.line)
-    elif map_file is None:  # with no agents there is no row to name the map
-        map_file = _find_map(file.parent, f"{file.stem}.map", None)
-    instance = movingai.place_scenario(load_map(map_file), chosen, map_file.name)
-    return replace(instance, map_name=map_file.name)
+    # With no agents there is no row to name the map.
+    name, line = (rows[0].map_name, rows[0].agent.line) if rows else (f"{file.stem}.map", None)
+    found = open_map(find_map(file, name, line, given))
+    with _minding_the_y_axis(found):
+        instance = movingai.place_scenario(
+            found.graph, chosen, found.path.name, found.path == given
+        )
+    return _on_map(instance, found)
 
 
-def _find_map(folder: Path, name: str, line: int | None) -> Path:
-    written = PurePosixPath(name.replace("\\", "/"))
-    for candidate in (written, written.name, f"{written.name}.map"):
-        if os.path.isfile(folder / candidate):
-            return folder / candidate
-    # A file system that ignores letter case would have found it.
-    alike = [other for other in folder.glob("*") if other.name.lower() == written.name.lower()]
-    if len(alike) == 1:
-        return alike[0]
-    cause = f"the map {name!r} is not beside the scenario; put it there, or give it with --map"
-    raise InputError(cause, line=line)
+def _load_listing(text: str, file: Path, given: Path | None, count: int | None) -> Instance:
+    listing = pibt.read_listing(text)
+    found = open_map(find_map(file, listing.map_name, listing.map_line, given))
+    chosen = first_agents(listing.agents, count)
+    with _minding_the_y_axis(found):
+        return _on_map(build_instance(found.graph, chosen), found)
+
+
+def _on_map(instance: Instance, found: MapFile) -> Instance:
+    return replace(instance, map_name=found.path.name, sources=found.sources)
+
+
+@contextmanager
+def _minding_the_y_axis(found: MapFile) -> Iterator[None]:
+    """Agents whose cells were read off ROS would be mirrored."""
+    height = 0 if found.image is None or found.graph.free is None else len(found.graph.free)
+    note = (
+        f"y counts down from the top of the image of {found.path.name}, "
+        f"so ROS's cell (x, y) is (x, {height - 1} - y) here"
+    )
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            f"{error.cause}; {note}" if height > 1 else error.cause, error.file, error.line
+        ) from None
+    if height > 1:
+        warn(note)
 
 
 def _save_map(instance: Instance, path: Path) -> None:
@@ -141,6 +200,8 @@ INSTANCE_FORMATS: dict[str, Format[_Saver]] = {
     "map": Format(_save_map, (".map",)),
     "cpf": Format(_saver(pebbles.write_cpf), (".cpf",), ("reloc",), holds_graphs=True),
     "mpf": Format(_saver(pebbles.write_mpf), (".mpf",), ("boox",), holds_graphs=True),
-    "yaml": Format(_saver(libmrp.write_instance), (".yaml", ".yml"), ("libmrp",)),
+    "yaml": Format(
+        _saver(libmrp.write_instance), (".yaml", ".yml"), ("libmrp",), holds_roadmaps=True
+    ),
     "course": Format(_saver(course.write_instance), (".txt",)),
 }

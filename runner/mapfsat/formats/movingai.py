@@ -16,7 +16,9 @@ from mapfsat.formats.parsing import (
     build_instance,
     content_lines,
     excerpt,
+    file_name,
     require_grid_size,
+    warn,
     whole_number,
 )
 
@@ -46,6 +48,8 @@ def read_map(text: str) -> Graph:
         key = header[1].lower()
         if key in size:
             raise InputError(f"the {key} is given twice", line=line)
+        if key == "type" and header[2].lower() not in ("octile", "none", "tile", ""):
+            warn(f"the type {excerpt(header[2])} is ignored; a cell has 4 neighbours", line)
         if key in ("width", "height"):
             size[key] = whole_number(header[2], f"the {key}", line)
             require_grid_size(size.get("width", 1), size.get("height", 1), line)
@@ -107,20 +111,25 @@ def read_scenario(text: str, count: int | None) -> list[ScenarioRow]:
     return rows
 
 
-def place_scenario(graph: Graph, rows: list[ScenarioRow], map_name: str) -> Instance:
-    assert graph.free is not None
-    height, width = graph.free.shape
+def place_scenario(graph: Graph, rows: list[ScenarioRow], map_name: str, named: bool) -> Instance:
+    """A wrong size in the rows is passed over only where the user `named` the map."""
     for row in rows:
         if row.map_name != rows[0].map_name and _bare(row.map_name) != _bare(rows[0].map_name):
             cause = f"this row is for the map {row.map_name!r}, the first for {rows[0].map_name!r}"
             raise InputError(f"{cause}; keep one map to a scenario", line=row.agent.line)
-        if row.size and row.size != (width, height):
-            cause = (
-                f"the scenario is for a map {row.size[0]} wide and {row.size[1]} high, "
-                f"but {map_name} is {width} wide and {height} high"
-            )
-            advice = "the width comes first" if row.size == (height, width) else "check --map"
-            raise InputError(f"{cause}; {advice}", line=row.agent.line)
+    assert graph.free is not None
+    height, width = graph.free.shape
+    if odd := next((row for row in rows if row.size and row.size != (width, height)), None):
+        cause = (
+            f"the scenario is for a map {odd.size[0]} wide and {odd.size[1]} high, "
+            f"but {map_name} is {width} wide and {height} high"
+        )
+        fits = all(graph.vertex(cell) is not None for row in rows for cell in row.agent[:2])
+        if not (fits and named):
+            advice = "if it is the right map, name its file with --map" if fits else "check --map"
+            order = "the width comes first; " if odd.size == (height, width) else ""
+            raise InputError(f"{cause}; {order}{advice}", line=odd.agent.line)
+        warn(f"{cause}; every position fits, and is taken as it stands", odd.agent.line)
     return build_instance(graph, [row.agent for row in rows])
 
 
@@ -139,7 +148,7 @@ def write_scenario(instance: Instance, map_name: str) -> str:
 
 
 def _bare(map_name: str) -> str:
-    return re.split(r"[/\\]", map_name)[-1].lower()
+    return file_name(map_name).lower()
 
 
 def _fields(content: str, line: int) -> list[str]:

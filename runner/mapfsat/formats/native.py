@@ -9,6 +9,7 @@ from mapfcnf.problem.graph import Graph
 from mapfcnf.problem.instance import Instance, with_plain_names
 from mapfcnf.problem.networks import named_graph
 from mapfcnf.vocabulary import Position
+from mapfsat.formats.keys import allow_only
 from mapfsat.formats.parsing import at_line, build_instance, excerpt, first_agents
 from mapfsat.formats.stored import StoredPlan, require_plan_size, with_claims
 from mapfsat.formats.tables import (
@@ -28,13 +29,13 @@ NEWEST_FORMAT = 2
 
 def read_instance(document: Table, count: int | None) -> Instance:
     _require_version(document)
-    document.allow_only("format", "grid", "vertices", "coordinates", "edges", "agents")
+    allow_only(document, "format", "grid", "vertices", "coordinates", "edges", "agents")
     with at_line(document.line):
         graph = _read_graph(document)
     agents, read = [], position_reader(graph)
     for index, item in enumerate(first_agents(document.sequence("agents"), count)):
         entry = as_table(item, f"agent {index}", document.line)
-        entry.allow_only("name", "start", "goal")
+        allow_only(entry, "name", "start", "goal")
         agents.append(read_agent(entry, index, graph, read))
     return build_instance(graph, agents)
 
@@ -70,7 +71,11 @@ def read_plan(document: Table, instance: Instance) -> StoredPlan:
         require_plan_size(total := total + len(steps))
         what = f"each step of agent {agent}"
         paths.append([read(step, what, document.line) for step in steps])
-    return with_claims(paths, document, "sum_of_costs")
+    plan = with_claims(paths, document, "sum_of_costs")
+    objective, bound = document.get("objective"), document.get("lower_bound")
+    if objective in ("soc", "makespan") and type(bound) is int:
+        return replace(plan, objective=objective, lower_bound=bound)
+    return plan
 
 
 def write_plan(instance: Instance, result: Result) -> str:

@@ -1,12 +1,15 @@
 """What the readers share: lines, numbers, and errors that say where."""
 
+import inspect
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-from mapfcnf.errors import InputError
+from mapfcnf.errors import InputError, InputWarning
 from mapfcnf.problem.graph import Graph
 from mapfcnf.problem.instance import Instance, place_agents
 from mapfcnf.problem.sizes import MAX_VERTICES, require_at_most
@@ -20,6 +23,10 @@ COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|[# ]*+\.[#. ]*+$)")
 _FILLED_LINE = re.compile(r"\S.*")
 _WHOLE_NUMBER = re.compile(r"\s*([+-]?[0-9]+)(?:[.,]0{1,2}|\.0{4,})?\s*")  # not 1.000 or 1,000
 _MAX_DIGITS = 15
+_MOST_WARNINGS = 20  # about one file
+
+# The warnings about the file that is being read, each with the first line that it concerns.
+_warnings: ContextVar[dict[str, int | None]] = ContextVar("warnings")
 
 
 class Agent(NamedTuple):
@@ -45,6 +52,11 @@ def excerpt(value: object) -> str:
         return "a list" if isinstance(value, list) else "a mapping"
     shown = repr(value[:60] if isinstance(value, str) else value)
     return shown if len(shown) <= 50 else f"{shown[:47]}..."
+
+
+def file_name(written: str) -> str:
+    """The last part of a path that any system wrote."""
+    return re.split(r"[/\\]", written)[-1]
 
 
 def whole_number(value: object, what: str, line: int | None) -> int:
@@ -80,7 +92,8 @@ def unsupported(variant: str, line: int | None) -> InputError:
 
 def first_agents(rows: Sequence[Item], count: int | None) -> Sequence[Item]:
     if count is not None and count > len(rows):
-        cause = f"{count} agents were asked for, but the file has {len(rows)}"
+        asked = "1 agent was" if count == 1 else f"{count} agents were"
+        cause = f"{asked} asked for, but the file has {len(rows)}"
         raise InputError(f"{cause}; lower -k, or leave it out to take all")
     return rows[:count]
 
@@ -105,7 +118,30 @@ def at_line(line: int | None) -> Iterator[None]:
 
 @contextmanager
 def in_file(path: Path) -> Iterator[None]:
+    """Errors and warnings from within name the file. After an error, warnings would be noise."""
+    causes: dict[str, int | None] = {}
+    token = _warnings.set(causes)
     try:
         yield
     except InputError as error:
         raise error.in_file(str(path)) from None
+    finally:
+        _warnings.reset(token)
+    shown = [InputError(cause, str(path), line) for cause, line in causes.items()]
+    if more := shown[_MOST_WARNINGS + 1 :]:
+        shown[_MOST_WARNINGS:] = [InputError(f"{len(more) + 1} more warnings", str(path))]
+    for warning in shown:
+        warnings.warn(str(warning), InputWarning, stacklevel=_callers_level())
+
+
+def warn(cause: str, line: int | None = None) -> None:
+    """Only within `in_file`."""
+    _warnings.get().setdefault(cause, line)
+
+
+def _callers_level() -> int:
+    """How far up the stack the user's own code is."""
+    frame, level = inspect.currentframe(), 0
+    while frame and frame.f_globals.get("__name__", "").startswith(("mapfsat.", "contextlib")):
+        frame, level = frame.f_back, level + 1
+    return level

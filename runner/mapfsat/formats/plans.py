@@ -1,15 +1,16 @@
 """Plan files: told apart by content when read, chosen by name or suffix when written."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from mapfcnf.errors import InputError
-from mapfcnf.problem.instance import Instance
+from mapfcnf.problem.instance import Instance, place_agents
 from mapfsat.formats import libmrp, native, steptext, tracker
 from mapfsat.formats.choice import Format, choose_format
 from mapfsat.formats.documents import read_document
-from mapfsat.formats.instances import FilePath
-from mapfsat.formats.parsing import content_lines, excerpt, in_file
+from mapfsat.formats.instances import FilePath, is_bare_map, load_layout
+from mapfsat.formats.parsing import content_lines, excerpt, first_agents, in_file
 from mapfsat.formats.stored import StoredPlan
 from mapfsat.result import Result
 from mapfsat.storage.files import read_text
@@ -18,7 +19,9 @@ PLAN_FORMATS: dict[str, Format[Callable[[Instance, Result], str]]] = {
     "json": Format(native.write_plan, (".json", ""), holds_graphs=True),
     "paths": Format(steptext.write_paths, (".paths",), ("cbs", "cbsh2-rtc", "eecbs")),
     "lacam": Format(steptext.write_lacam, (".txt", ".lacam"), ("visualizer",)),
-    "schedule": Format(libmrp.write_schedule, (".yaml", ".yml"), ("yaml", "libmrp")),
+    "schedule": Format(
+        libmrp.write_schedule, (".yaml", ".yml"), ("yaml", "libmrp"), holds_roadmaps=True
+    ),
     "tracker": Format(tracker.write_tracker, (".csv",), ("csv",)),
 }
 
@@ -44,6 +47,25 @@ def load_plan(path: FilePath, instance: Instance) -> StoredPlan:
         return _read_plan(read_text(Path(path)), instance)
 
 
+def load_with_plan(
+    path: FilePath, plan_path: FilePath, *, map: FilePath | None = None, agents: int | None = None
+) -> tuple[Instance, StoredPlan]:
+    """For looking at a plan. On a bare map, the ends of the paths are the starts and goals."""
+    instance = load_layout(path, map=map, agents=agents)
+    plan = load_plan(plan_path, instance)
+    if not is_bare_map(instance):
+        return instance, plan
+    with in_file(Path(plan_path)):
+        paths = list(first_agents(plan.paths, agents))
+        if not all(paths):
+            raise InputError(
+                "it does not say where each agent starts; give the scenario, not its map"
+            )
+        placed = place_agents(instance.graph, [p[0] for p in paths], [p[-1] for p in paths])
+    instance = replace(instance, starts=placed.starts, goals=placed.goals, names=placed.names)
+    return instance, plan if len(paths) == len(plan.paths) else StoredPlan(paths, plan.rule)
+
+
 def _read_plan(text: str, instance: Instance) -> StoredPlan:
     line, first = next(content_lines(text), (None, ""))
     if not first:
@@ -56,8 +78,10 @@ def _read_plan(text: str, instance: Instance) -> StoredPlan:
             raise InputError("this is an instance, not a plan; the plan comes second")
         if first[0] == "{":
             return native.read_plan(document, instance)
-    if instance.graph.free is None:
-        raise InputError("a plan on a general graph must be JSON; the other formats hold grids")
+    graph = instance.graph
+    if graph.free is None and (document is None or graph.names is None):
+        able = "JSON" if graph.names is None else "JSON or a YAML schedule"
+        raise InputError(f"a plan on a general graph must be {able}; the other formats hold grids")
     if document is not None:
         return libmrp.read_schedule(document, instance)
     if steptext.AGENT_LINE.match(first):

@@ -2,7 +2,7 @@
 
 import re
 
-from mapfcnf.errors import InputError
+from mapfcnf.errors import InputError, counted
 from mapfcnf.problem.instance import Instance
 from mapfcnf.vocabulary import Position
 from mapfsat.formats.parsing import content_lines, excerpt
@@ -13,7 +13,10 @@ AGENT_LINE = re.compile(r"agent\s*+([0-9]{1,15})\s*+:(.*)", re.IGNORECASE)
 STEP_LINE = re.compile(r"([0-9]{1,15})\s*+:(.*)")
 SETTING_LINE = re.compile(r"([A-Za-z][\w -]*+)\s*+=(.*)")
 
-_PAIR = re.compile(r"\s*+\(\s*+(-?[0-9]{1,15})\s*+,\s*+(-?[0-9]{1,15})\s*+\)\s*+(?:->|,)?")
+_N = r"\s*+(-?[0-9]{1,15})\s*+"
+# A heading is a word. A third number could as well be a height or a time, and is refused.
+_HEADING = r"(?:,\s*+[A-Z_]++\s*+)?"
+_PAIR = re.compile(rf"\s*+\({_N},{_N}{_HEADING}\)\s*+(?:->|,)?", re.IGNORECASE)
 
 
 def read_paths(text: str) -> StoredPlan:
@@ -44,7 +47,8 @@ def read_lacam(text: str) -> StoredPlan:
             continue
         steps.append(_numbered_pairs(STEP_LINE, content, len(steps), line, "{}:(0,0),(2,0),"))
         if len(steps[-1]) != len(steps[0]):
-            cause = f"this step lists {len(steps[-1])} agents, but the first lists {len(steps[0])}"
+            listed = counted(len(steps[-1]), "agent")
+            cause = f"this step lists {listed}, but the first lists {len(steps[0])}"
             raise InputError(cause, line=line)
     if not steps:
         raise InputError("it holds no plan: no line such as '0:(0,0),(2,0),' follows")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, cast, get_args
 
 from mapfcnf.errors import InputError
-from mapfcnf.vocabulary import Position, Rule
+from mapfcnf.vocabulary import Objective, Position, Rule
 from mapfsat.formats.parsing import excerpt, require_within, whole_number
 from mapfsat.result import Result
 
@@ -14,12 +14,14 @@ MAX_PLAN_STEPS = 10_000_000  # over all agents
 
 @dataclass(frozen=True)
 class StoredPlan:
-    """The rule and the costs are what the file states, if it does."""
+    """All but the paths is what the file states, if it does."""
 
     paths: list[list[Position]] = field(repr=False)
     rule: Rule | None = None
     sum_of_costs: int | None = None
     makespan: int | None = None
+    objective: Objective | None = None
+    lower_bound: int | None = None
 
 
 def with_claims(paths: list[list[Position]], stated: Mapping[str, Any], soc_key: str) -> StoredPlan:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from mapfcnf.errors import InputError, suggestion
+from mapfcnf.errors import InputError
 from mapfcnf.problem.graph import Graph
 from mapfcnf.vocabulary import Position
 from mapfsat.formats.parsing import Agent, excerpt, unsupported, whole_number
@@ -12,28 +12,35 @@ from mapfsat.formats.parsing import Agent, excerpt, unsupported, whole_number
 MAX_VALUES = 30_000_000
 _DEEPEST_NAME = 16
 
-_VARIANTS = {
-    "capacity": "vertex capacities",
-    "capacities": "vertex capacities",
-    "goals": "goal sets",
-    "potentialGoals": "goal sets (potentialGoals)",
-    "roadmap": "roadmaps",
-    "weights": "edge weights",
-    "directed": "directed edges",
-    "dynamic_obstacles": "dynamic obstacles",
-}
+_FLAGS = {"true": True, "yes": True, "on": True, "1": True}
+_FLAGS |= {"false": False, "no": False, "off": False, "0": False}
 
 
 class Table(dict[str, Any]):
-    __slots__ = ("line",)
+    __slots__ = ("_key_lines", "line")
 
     def __init__(self, line: int) -> None:
         self.line = line
+        self._key_lines: dict[str, int] | None = None
 
     def add(self, key: str, value: object, line: int) -> None:
         if key in self:
             raise InputError(f"the key {excerpt(key)} is given twice", line=line)
         self[key] = value
+        if line != self.line and key not in ("y", "t"):  # a schedule has millions of those
+            self._key_lines = self._key_lines or {}
+            self._key_lines[key] = line
+
+    def line_of(self, key: str) -> int:
+        return (self._key_lines or {}).get(key, self.line)
+
+    def flag(self, key: str, default: bool) -> bool:
+        value = self.get(key, default)
+        flag = None if isinstance(value, list | dict) else _FLAGS.get(str(value).lower())
+        if flag is None:
+            cause = f"'{key}' must be true or false, not {excerpt(value)}"
+            raise InputError(cause, line=self.line_of(key))
+        return flag
 
     def need(self, key: str) -> Any:
         if key not in self:
@@ -42,25 +49,13 @@ class Table(dict[str, Any]):
         return self[key]
 
     def number(self, key: str) -> int:
-        return whole_number(self.need(key), f"'{key}'", self.line)
+        return whole_number(self.need(key), f"'{key}'", self.line_of(key))
 
     def sequence(self, key: str) -> list[Any]:
-        return as_list(self.need(key), f"'{key}'", self.line)
+        return as_list(self.need(key), f"'{key}'", self.line_of(key))
 
     def table(self, key: str) -> "Table":
-        return as_table(self.need(key), f"'{key}'", self.line)
-
-    def refuse_variants(self) -> None:
-        for key, variant in _VARIANTS.items():
-            if self.get(key):
-                raise unsupported(variant, self.line)
-
-    def allow_only(self, *known: str) -> None:
-        self.refuse_variants()
-        for key in self:
-            if key not in known:
-                cause = f"unknown key {excerpt(key)}; {suggestion(key[:50], known)}"
-                raise InputError(cause, line=self.line)
+        return as_table(self.need(key), f"'{key}'", self.line_of(key))
 
 
 def as_list(value: object, what: str, line: int) -> list[Any]:
@@ -113,7 +108,6 @@ def position_reader(graph: Graph) -> Callable[[object, str, int], Position]:
 def read_agent(
     entry: Table, index: int, graph: Graph, read: Callable[[object, str, int], Position]
 ) -> Agent:
-    entry.refuse_variants()
     goal = entry.need("goal")
     is_set = isinstance(goal, list) and goal and (graph.free is None or isinstance(goal[0], list))
     if is_set and graph.vertex(as_name(goal, f"the goal of agent {index}", entry.line)) is None:

@@ -27,15 +27,16 @@ class _Open:
     anchor: str | None = None
     values_before: int = 0
     key: str | None = None
+    key_line: int = 0
 
     def take(self, item: object, line: int) -> None:
         if isinstance(self.value, list):
             self.value.append(item)
         elif self.key is not None:
-            self.value.add(self.key, item, line)
+            self.value.add(self.key, item, self.key_line)
             self.key = None
         elif isinstance(item, str):
-            self.key = item
+            self.key, self.key_line = item, line
         else:
             raise InputError(f"a key must be text, not {excerpt(item)}", line=line)
 
@@ -53,6 +54,17 @@ def read_yaml(text: str) -> Table:
     if len(documents) != 1:
         raise InputError(f"the file holds {len(documents)} YAML documents, not one")
     return as_table(documents[0], "the file", 1)
+
+
+def _merged(table: Table) -> Table:
+    """`<<: *other` stands for the keys of the other mapping that this one lacks."""
+    if "<<" in table:
+        line, others = table.line_of("<<"), table.pop("<<")
+        for other in others if isinstance(others, list) else [others]:
+            for key, value in as_table(other, "what '<<' merges", line).items():
+                if key not in table:
+                    table.add(key, value, other.line_of(key))
+    return table
 
 
 def _documents(text: str) -> list[Any]:
@@ -80,7 +92,7 @@ def _documents(text: str) -> list[Any]:
             continue
         elif isinstance(event, yaml.CollectionEndEvent):
             closed = stack.pop()
-            item = closed.value
+            item = _merged(closed.value) if isinstance(closed.value, Table) else closed.value
             anchors[closed.anchor] = item, values - closed.values_before
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in anchors:

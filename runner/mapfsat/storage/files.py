@@ -18,6 +18,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_IMAGE = "an image; a map can be one only through the YAML file of a ROS map"
+_BINARY_KINDS = (
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|P[1-6]\s+[\d#]|BM....\0\0\0\0", _IMAGE),
+    (rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd", "compressed; unpack it"),
+    (rb"PK\x03\x04", "a zip archive or a spreadsheet; unpack it, or save it as text"),
+    (rb"\x93NUMPY", "a numpy array; in Python, pass it to Instance.from_array"),
+)
 
 
 def shipped(folder: str) -> Path:
@@ -39,6 +46,10 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
                     raise too_large
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}", str(path)) from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"no file can be called {str(path)!r}") from None
     return b"".join(chunks)
 
 
@@ -46,6 +57,8 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
     """The file's text with plain line ends, however it was saved."""
     data = read_bytes(path, limit)
     encoding = _encoding_of(data)
+    if kind := _binary_kind(data, encoding):
+        raise InputError(f"this is not a text file, but {kind}", str(path))
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -80,6 +93,16 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
 def write_text(path: Path, text: str) -> None:
     with atomic_write(path) as stream:
         stream.write(text.encode(errors="replace"))
+
+
+def _binary_kind(data: bytes, encoding: str) -> str | None:
+    for mark, kind in _BINARY_KINDS:
+        if re.match(mark, data, re.DOTALL):
+            return kind
+    head = data[:2048].decode(encoding, errors="replace")
+    controls = len(re.findall(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]", data[:2048]))
+    is_binary = "\0" in head or (controls > 1 and "\ufffd" in head)
+    return "binary data; check its name" if is_binary else None
 
 
 def _encoding_of(data: bytes) -> str:

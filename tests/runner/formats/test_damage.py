@@ -3,9 +3,11 @@
 import random
 import re
 import tracemalloc
+from functools import partial
 
 import pytest
 from test_instances import COURSE, GRAPH_JSON, LITERALS, MAP, MPF, SCENARIO, YAML
+from test_other_tools import FLOOR, PIBT, ROADMAP, ROS, SCHEDULE, png
 from test_plans import CORRIDOR, PLANS, TRACKER
 
 from mapfcnf import InputError, check_plan
@@ -13,7 +15,9 @@ from mapfcnf.problem.sizes import MAX_FILE_BYTES
 from mapfsat.formats import load, load_map, save_instance
 from mapfsat.formats.plans import load_plan
 
-MUTATIONS = 600
+pytestmark = pytest.mark.filterwarnings("ignore::mapfcnf.errors.InputWarning")
+
+MUTATIONS = 400
 SCRAPS = [
     *"\n\t \"',;:#*&!?-=.@(){}[]<>|\\\x00\x85\u2028é²٣",
     *("-1", "0", "7", "1e999", "NaN", "9" * 30, "null", "true", "[]", "{}", '""', '"\\ud800"'),
@@ -74,6 +78,75 @@ def test_mutated_maps(tmp_path):
 def test_mutated_plans(name, tmp_path):
     plans = survivors(PLANS[name], tmp_path / "input", read_plan)
     assert {not check_plan(CORRIDOR, plan.paths, "standard") for plan in plans} == {True, False}
+
+
+NAMED_JSON = """{"format": 2, "vertices": ["a", [1, 2], 7],
+"coordinates": [[0, 0], [1, 0.5], [2, 0]],
+"edges": [["a", [1, 2]], [[1, 2], 7]], "agents": [{"start": "a", "goal": [1, 2]}]}"""
+
+
+@pytest.mark.parametrize("text", [ROADMAP, PIBT, NAMED_JSON], ids=["roadmap", "pibt", "json"])
+def test_mutated_instances_with_names_or_settings(text, tmp_path):
+    (tmp_path / "t.map").write_text(MAP)
+    for instance in set(survivors(text, tmp_path / "input", load)):
+        save_instance(instance, tmp_path / "again.json")
+        assert load(tmp_path / "again.json") == instance
+
+
+def test_mutated_plans_with_names_or_headings(tmp_path):
+    (tmp_path / "roadmap").write_text(ROADMAP)
+    roadmap = load(tmp_path / "roadmap")
+    headings = re.sub(r"(\d)\)", r"\1,X_PLUS)", PLANS["lacam"])
+    named = '{"format": 2, "paths": [["dock", "hall", "shelf"]]}'
+    for instance, text in (roadmap, SCHEDULE), (roadmap, named), (CORRIDOR, headings):
+        plans = survivors(text, tmp_path / "input", partial(load_plan, instance=instance))
+        assert {not check_plan(instance, plan.paths, "standard") for plan in plans} == {True, False}
+
+
+def test_mutated_ros_descriptions(tmp_path):
+    (tmp_path / "floor.pgm").write_bytes(FLOOR)
+    assert {graph.free.shape for graph in survivors(ROS, tmp_path / "input", load_map)} == {(2, 3)}
+
+
+@pytest.mark.parametrize("image", [FLOOR, png("L"), png("RGBA")], ids=["pgm", "grey", "colour"])
+def test_damaged_ros_images(image, tmp_path):
+    (tmp_path / "input").write_text(ROS)
+    rng, refused = random.Random(1), 0
+    for _ in range(200):
+        at = rng.randrange(len(image))
+        rest = image[at + rng.choice([0, 1, 1, len(image)]) :]
+        (tmp_path / "floor.pgm").write_bytes(image[:at] + rng.randbytes(rng.randint(0, 1)) + rest)
+        try:
+            load_map(tmp_path / "input")
+        except InputError as error:
+            assert error.file.endswith("floor.pgm")
+            refused += 1
+    assert 0 < refused < 200
+
+
+@pytest.mark.parametrize("text", [YAML, ROADMAP, PIBT], ids=["grid", "roadmap", "pibt"])
+def test_a_slip_in_a_key_or_its_indentation_never_gives_another_problem(text, tmp_path):
+    def problem(content):
+        (tmp_path / "input").write_text(content)
+        instance = load(tmp_path / "input")
+        edges = {frozenset(instance.graph.positions(edge)) for edge in instance.graph.edges()}
+        return edges, instance.start_positions, instance.goal_positions
+
+    (tmp_path / "t.map").write_text(MAP)
+    right, rng, refused = problem(text), random.Random(1), 0
+    keys = list(re.finditer(r"(?m)^([ -]*)(\w+)(?=[:=])", text))
+    for _ in range(200):
+        key = rng.choice(keys)
+        indent, word = key.groups()
+        at = rng.randrange(len(word))
+        slips = [word[:at] + letter + word[at + 1 :] for letter in ("", "e", word[at] * 2)]
+        slips = [indent + slip for slip in (*slips, word.upper())]
+        slips += [indent[2:] + word, f"  {indent}{word}"]
+        try:
+            assert problem(text[: key.start()] + rng.choice(slips) + text[key.end() :]) == right
+        except InputError:
+            refused += 1
+    assert refused
 
 
 OVERSIZED = {

@@ -198,7 +198,7 @@ def test_a_schedule_cannot_hold_two_agents_of_one_name():
         (PLANS["json"].replace("standard", "loose"), None, "not 'loose'"),
         (PLANS["paths"].replace("Agent 1", "Agent 2"), 2, "such as 'Agent 1:"),
         (PLANS["paths"][:-6], 2, "expected a pair"),
-        (PLANS["lacam"].replace("3:(1,0),", "3:"), 15, "lists 1 agents, but the first lists 2"),
+        (PLANS["lacam"].replace("3:(1,0),", "3:"), 15, "lists 1 agent, but the first lists 2"),
         (PLANS["lacam"].replace("2:(1,1),(1,0),\n", ""), 14, "such as '2:"),
         ("agents=2\nsolved=0\nsolution=\n", None, "holds no plan"),
         (PLANS["schedule"].replace("t: 4", "t: 5"), 20, "'t' is 5 where 4 is due"),

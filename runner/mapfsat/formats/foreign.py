@@ -1,0 +1,67 @@
+"""Formats that are not read, but are known well enough to be refused by name."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from mapfcnf.errors import InputError
+
+_KEY = r"""(?:^|[{,])[ \t-]*+["']?"""
+_COMMENTS = r"\A(?:\s*+#.*+)*+\s*+"
+_REWRITE = "write the graph and the agents as mapfsat's JSON"
+_NETWORKX = "read it with networkx, and pass the graph to Instance.from_networkx"
+_LEAGUE = "its agents have a stream of tasks; give the map a scenario with one goal per agent"
+
+# What it is called, what to do, and the patterns that must all be found near its beginning.
+_FORMATS = (
+    ("reLOC's bgu format", "have reLOC write a .cpf", [r"\A\s*+\d++\s++Grid:"]),
+    ("GraphML", _NETWORKX, [r"\A\s*+<", r"<graphml\b"]),
+    ("XML", _REWRITE, [r"\A\s*+<[?!a-z]"]),
+    (
+        "networkx's node-link JSON",
+        _NETWORKX,
+        [r"\A\s*+\{", r'"nodes"\s*+:', r'"(?:multigraph|links)"\s*+:'],
+    ),
+    ("ASPRILO's format", _REWRITE, [r"\binit\s*+\(\s*+object\s*+\("]),
+    (
+        "Open-RMF's format",
+        _REWRITE,
+        [rf"""{_KEY}levels["']?\s*+:""", rf"{_KEY}(?:lanes|vertices|building_name)\b"],
+    ),
+    (
+        "the League of Robot Runners' problem file",
+        _LEAGUE,
+        [r'"(?:agentFile|taskFile|teamSize)"\s*+:'],
+    ),
+    (
+        "the League of Robot Runners' .agents or .tasks file",
+        _LEAGUE,
+        [rf"{_COMMENTS}\d++[ \t]*+\n\s*+\d++(?:, ?\d++)*+[ \t]*+$"],
+    ),
+    (
+        "POGEMA's format",
+        "write the grid as mapfsat's JSON, with '@' for '#' and pairs as [x, y]",
+        [
+            rf"{_KEY}(?:agents_xy|targets_xy|obs_radius|on_target|collision_system|grid_search)\b"
+            r"""|:[ \t]*+(?:\|[-+]?[ \t]*+\n\s*+|")[.#!@$a-z]*?[.#]{2}"""
+        ],
+    ),
+    (
+        "a bare grid, as POGEMA takes it,",
+        "put 'height N' and 'width N' above it, write '@' for '#', and give it with --map",
+        [r"\A\s*+(?=[^\n]*?[.#])[.#@a-z]++[ \t]*+\n\s*+[.#@a-z]++[ \t]*+$", r"[.#]{2}"],
+    ),
+)
+
+
+@contextmanager
+def naming_foreign(text: str) -> Iterator[None]:
+    """Where the text cannot be read because it is of another format, say which."""
+    try:
+        yield
+    except InputError as error:
+        if error.file is None:
+            for name, advice, patterns in _FORMATS:
+                if all(re.search(p, text[:200_000], re.I | re.M) for p in patterns):
+                    raise InputError(f"{name} is not supported; {advice}") from None
+        raise
