@@ -2,23 +2,32 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, cast
+from typing import Annotated
 
 from typer import Argument, Option
 
 from mapfcnf.errors import InputError
+from mapfcnf.problem.checker import plan_costs
 from mapfcnf.vocabulary import Rule
 from mapfsat.cli.parameters import Agents, InstanceFile, MapFile, RuleName
-from mapfsat.formats import load
-from mapfsat.formats.plans import load_plan
+from mapfsat.formats import load_layout
+from mapfsat.formats.advice import plan_advice
+from mapfsat.formats.plans import load_with_plan
+from mapfsat.formats.stored import StoredPlan
+from mapfsat.options import checked_option
 from mapfsat.pictures import PICTURE_FORMATS, save_picture
+from mapfsat.pictures.outcome import Outcome
 
 
 def command(
     instance_file: InstanceFile,
     plan_file: Annotated[
-        Path, Argument(metavar="PLAN", help="A plan in any format that validate reads.")
-    ],
+        Path | None,
+        Argument(
+            metavar="[PLAN]",
+            help="A plan in any format that validate reads. Without it, the instance is drawn.",
+        ),
+    ] = None,
     output: Annotated[
         Path | None,
         Option(
@@ -32,7 +41,10 @@ def command(
     agents: Agents = None,
     rule: RuleName = None,
 ) -> None:
-    """Draw a plan, with any faults marked. Without --rule, the plan file's own rule is used."""
+    """Draw an instance or a bare map, or a plan on it with any faults marked.
+
+    Without --rule, the plan file's own rule is used.
+    """
     from mapfsat.pictures.scene import faults_of, printable
     from mapfsat.pictures.terminal import show_plan
 
@@ -40,18 +52,33 @@ def command(
     if output and format not in PICTURE_FORMATS:
         suffixes = ", ".join(f".{name}" for name in PICTURE_FORMATS)
         raise InputError(f"the name of a picture must end in one of {suffixes}", str(output))
-    instance = load(instance_file, map=map_file, agents=agents)
-    plan = load_plan(plan_file, instance)
-    applied = cast(Rule, rule or plan.rule or "vacant")
-    faults = faults_of(instance, plan.paths, applied)
+    plan = None
+    if plan_file is None:
+        instance = load_layout(instance_file, map=map_file, agents=agents)
+    else:
+        instance, plan = load_with_plan(instance_file, plan_file, map=map_file, agents=agents)
+    paths = plan.paths if plan else None
+    applied: Rule = checked_option("rule", rule or (plan and plan.rule) or "vacant")
+    faults = [] if paths is None else faults_of(instance, paths, applied)
     if output and format:
-        save_picture(output, format, instance, plan.paths, applied)
+        outcome = _stated_outcome(plan, applied) if plan and not faults else None
+        save_picture(output, format, instance, paths, applied, outcome)
         print(f"wrote {printable(str(output))}")
     else:
-        show_plan(instance, plan.paths)
-    if faults:
+        show_plan(instance, paths or [])
+    if paths is not None and faults:
         print(f"note: the plan is invalid under the rule '{applied}':", file=sys.stderr)
         for fault in faults[:5]:
             print(f"  {printable(fault.message)}", file=sys.stderr)
         if len(faults) > 5:
             print("  and more, which the .html player lists", file=sys.stderr)
+        if advice := plan_advice(instance, paths, {fault.kind for fault in faults}):
+            print(advice, file=sys.stderr)
+
+
+def _stated_outcome(plan: StoredPlan, rule: Rule) -> Outcome | None:
+    """A file's bound is for its own rule, and counts only if its costs are those of its paths."""
+    is_intact = (plan.sum_of_costs, plan.makespan) == plan_costs(plan.paths)
+    if plan.objective is None or plan.rule != rule or not is_intact:
+        return None
+    return Outcome("bounded", plan.objective, plan.lower_bound, stated=True)

@@ -19,6 +19,7 @@ Styles = dict[str, dict[str, Any]]
 
 IMAGE_FORMATS = ("svg", "png")
 _MARKERS = "osD^vP<X>h*"
+_MOST_TICKS = 6
 _DASHES = ("-", "--", ":", "-.")
 _SETTINGS: Any = {
     "text.parse_math": False,  # a name with dollar signs stays text
@@ -114,10 +115,27 @@ def _swept(axes: Axes, runs: list[Record]) -> Callable[[Record], float]:
 
 
 def _label_log_axis(axis: Any, formatter: ticker.Formatter) -> None:
-    low, high = axis.get_view_interval()
-    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 200 * low else (1,)))
+    axis.set_major_locator(ticker.FixedLocator(_log_ticks(*axis.get_view_interval())))
     axis.set_major_formatter(formatter)
     axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def _log_ticks(low: float, high: float) -> list[float]:
+    """Three to six round numbers, however wide or narrow the range."""
+    powers = [10.0**n for n in range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)]
+    for digits in (1, 2, 5), (1, 3), (1,):
+        ticks = [d * power for power in powers for d in digits if low <= d * power <= high]
+        if len(ticks) <= _MOST_TICKS:
+            break
+    if len(ticks) < 3:  # so narrow that the scale is nearly even
+        even = ticker.MaxNLocator(4, steps=[1, 2, 5, 10], min_n_ticks=3).tick_values(low, high)
+        ticks = [tick for tick in even if low <= tick <= high]
+    return ticks[:: math.ceil(len(ticks) / _MOST_TICKS)]
+
+
+def _seconds(value: float, _: int) -> str:
+    """Never with an exponent."""
+    return f"{value:,.9f}".rstrip("0").rstrip(".")
 
 
 def _solved_times(runs: list[Record]) -> list[float]:
@@ -139,9 +157,9 @@ def _solved_by_time(axes: Axes, runs: list[Record], styles: Styles) -> None:
         times = _solved_times(own)
         xs, ys = [*(times[:1] or [limit]), *times, limit], [*range(len(times) + 1), len(times)]
         axes.step(xs, ys, where="post", label=label, markevery=[-1], **styles[label])
-    axes.set(xscale="log", xlabel="seconds", ylabel="instances solved")
+    axes.set(xscale="log", xlabel="seconds (log scale)", ylabel="instances solved")
     axes.yaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True, min_n_ticks=1))
-    _label_log_axis(axes.xaxis, ticker.StrMethodFormatter("{x:g}"))
+    _label_log_axis(axes.xaxis, ticker.FuncFormatter(_seconds))
 
 
 def _sorted_times(axes: Axes, runs: list[Record], styles: Styles) -> None:
@@ -151,9 +169,9 @@ def _sorted_times(axes: Axes, runs: list[Record], styles: Styles) -> None:
             ranks = range(1, len(times) + 1)
             axes.plot(ranks, times, label=label, markevery=spacing, **styles[label])
     if axes.has_data():
-        axes.set(yscale="log", xlabel="instances, fastest first", ylabel="seconds")
+        axes.set(yscale="log", xlabel="instances, fastest first", ylabel="seconds (log scale)")
         axes.xaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True, min_n_ticks=1))
-        _label_log_axis(axes.yaxis, ticker.StrMethodFormatter("{x:g}"))
+        _label_log_axis(axes.yaxis, ticker.FuncFormatter(_seconds))
 
 
 def _formula_sizes(axes: Axes, runs: list[Record], styles: Styles) -> None:

@@ -53,12 +53,11 @@ class _Easel:
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
         unit = scene.pixels_per_unit(LONGEST_SIDE)
-        rulers, labels = scene.rulers(unit), scene.vertex_labels(unit)
-        overhang = 16 if rulers else max([0, *(_length(n, 11) / 2 - unit / 2 for _, n in labels)])
-        map_width = (scene.width + 2 * scene.margin) * unit + 2 * overhang
+        captions = scene.captions(unit)
+        map_width = (scene.width + 2 * scene.margin) * unit + 2 * scene.overhang(unit)
         width = ceil(max(map_width + 2 * _PAD, _length(scene.proved) + 2 * _PAD, _NARROWEST))
-        top = _PAD + (12 if rulers else 0)
-        footer = ceil(top + (scene.height + 2 * scene.margin) * unit) + (20 if labels else 10)
+        top = _PAD + (12 if captions else 0)
+        footer = ceil(top + (scene.height + 2 * scene.margin) * unit) + (18 if scene.labels else 10)
         column = 34 + max((_length(name) for name, _ in scene.legend), default=0)
         abreast = max(int((width - 2 * _PAD) // column), 1)
         legend = footer + 11 + _LINE * (2 if scene.proved else 1)
@@ -74,7 +73,7 @@ class _Easel:
         if not scene.is_crowded:
             self._draw_routes(pen)
         self._draw_goals(pen)
-        for point, name in rulers + labels:
+        for point, name in captions:
             halo: Any = {"stroke_width": _FINE, "stroke_fill": colours.PAPER}
             pen.text(self._pixel(point), name, colours.MUTED, _font(name, 11), "mm", **halo)
         self._draw_legend(pen, legend, column, abreast)

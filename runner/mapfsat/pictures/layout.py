@@ -27,7 +27,7 @@ _WORK = 20_000_000  # terms x rounds
 
 def lay_out(graph: Graph) -> list[tuple[float, float]]:
     """(x, y) for each vertex, at least 0.5 from the top and the left. No run differs."""
-    if graph.coordinates is not None and graph.size and np.ptp(graph.coordinates, axis=0).any():
+    if graph.coordinates is not None and (graph.coordinates != graph.coordinates[:1]).any():
         return _pairs(_to_scale(graph.coordinates, graph.edges()) + complex(0.5, 0.5))
     parts = [(vertices, _place(part)) for vertices, part in _components(graph)]
     sizes = [complex(points.real.max() + 1, points.imag.max() + 1) for _, points in parts]

@@ -35,7 +35,7 @@ def player(scene: Scene, embedded: bool = False) -> str:
         "embedded": embedded,
         "routes": not scene.is_crowded,
         "vertices": scene.vertices,
-        "names": scene.vertex_names,
+        "labels": scene.labels,
         "edges": scene.graph.edges().tolist() if free is None else [],
         "actors": [
             {**vars(actor), "positions": [show(position) for position in actor.positions]}

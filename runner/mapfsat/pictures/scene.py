@@ -4,7 +4,6 @@ One unit is a cell of a grid, or about an edge of any other graph. y points down
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import groupby
 from typing import TypeAlias
 
@@ -15,6 +14,7 @@ from mapfcnf.problem.instance import Instance
 from mapfcnf.problem.names import hashable, is_cell, plain
 from mapfcnf.vocabulary import Plan, Position, Rule
 from mapfsat.pictures.colours import agent_colour
+from mapfsat.pictures.labels import Label, place_labels
 from mapfsat.pictures.layout import lay_out
 from mapfsat.pictures.outcome import Outcome
 
@@ -22,6 +22,7 @@ MOST_FAULTS = 200
 FEW_AGENTS = 16  # up to here the routes can be told apart, and the names listed
 FEW_VERTICES = 100  # up to here a still picture names those of a graph
 LONGEST_NAME = 24
+_LETTER = 6.2  # about the pixels that one takes in a caption
 
 Point: TypeAlias = tuple[float, float]
 
@@ -50,7 +51,7 @@ class Mark:
 
 @dataclass(frozen=True)
 class Scene:
-    """`vertices` is empty on a grid. `margin` is the room needed around the map.
+    """`vertices` and `labels` are empty on a grid. `margin` is the room needed around the map.
 
     Unless it is `planned`, the agents stand on their starts.
     """
@@ -68,6 +69,7 @@ class Scene:
     makespan: int
     planned: bool
     outcome: Outcome | None
+    labels: list[Label]
 
     @property
     def verdict(self) -> str:
@@ -101,25 +103,30 @@ class Scene:
         """Each agent's name and colour, where they are few."""
         return [] if self.is_crowded else [(_short(a.name), a.colour) for a in self.actors]
 
-    @cached_property
-    def vertex_names(self) -> list[str]:
-        names = map(plain, self.graph.positions(range(len(self.vertices))))
-        return [printable(show(name) if is_cell(name) else str(name)) for name in names]
+    def captions(self, unit: float) -> list[tuple[Point, str]]:
+        """The middle and the text of what a small still picture writes on its map.
 
-    def vertex_labels(self, unit: float) -> list[tuple[Point, str]]:
-        """Where a still picture writes the vertices' names: below them, if there is room."""
-        if len(self.vertices) > FEW_VERTICES or unit < 24:
-            return []
-        below = [(x, round(y + 0.34 + 10 / unit, 2)) for x, y in self.vertices]
-        return list(zip(below, map(_short, self.vertex_names), strict=True))
-
-    def rulers(self, unit: float) -> list[tuple[Point, str]]:
-        """The numbers of a small grid's columns, above it, and of its rows, to its left."""
-        if self.graph.free is None or unit < 14:
+        That is the names of a graph's vertices, or the numbers of a grid's columns and rows.
+        """
+        if self.graph.free is None:
+            if len(self.vertices) > FEW_VERTICES or unit < 24:
+                return []
+            texts = [(label, _short(label.text)) for label in self.labels]
+            return [(label.centre(unit, _LETTER * len(text)), text) for label, text in texts]
+        if unit < 14:
             return []
         outside = round(-self.margin - 9 / unit, 3)
         columns = [((x + 0.5, outside), str(x)) for x in range(int(self.width))]
         return columns + [((outside, y + 0.5), str(y)) for y in range(int(self.height))]
+
+    def overhang(self, unit: float) -> float:
+        """How many pixels the captions stick out at the left or the right."""
+        half = self.width / 2 + self.margin
+        beyond = (
+            (abs(x - self.width / 2) - half) * unit + _LETTER * len(text) / 2
+            for (x, _), text in self.captions(unit)
+        )
+        return max([0, *beyond])
 
     def pixels_per_unit(self, longest_side: int) -> float:
         largest = 84 if self.vertices else 56  # names need room
@@ -166,7 +173,15 @@ def stage(
     title = printable(instance.name) or ("instance" if paths is None else "plan")
     margin, (total, makespan) = 0 if inside else 1, plan_costs(walks)
     drawn = title, rule, graph, vertices, width, height, margin, actors, marks
-    return Scene(*drawn, total, makespan, paths is not None, outcome)
+    return Scene(*drawn, total, makespan, paths is not None, outcome, _labels(instance, vertices))
+
+
+def _labels(instance: Instance, vertices: list[Point]) -> list[Label]:
+    if not vertices:
+        return []
+    names = map(plain, instance.graph.positions(range(len(vertices))))
+    texts = [printable(show(name) if is_cell(name) else str(name)) for name in names]
+    return place_labels(instance.graph, vertices, texts, {*instance.starts, *instance.goals})
 
 
 def walks_of(instance: Instance, paths: Plan) -> list[list[Position]]:

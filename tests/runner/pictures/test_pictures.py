@@ -9,14 +9,17 @@ from math import dist
 from xml.etree import ElementTree
 
 import pytest
-from PIL import Image, ImageColor
+from PIL import Image, ImageColor, ImageDraw
 
+import mapfsat
 from mapfcnf import InputError, Instance
 from mapfcnf.problem.graph import Graph
 from mapfsat.formats import save_instance
 from mapfsat.pictures import PICTURE_FORMATS, colours, gif, save_picture
 from mapfsat.pictures.layout import CLOSEST, lay_out
-from mapfsat.pictures.scene import stage
+from mapfsat.pictures.markup import drawing, player
+from mapfsat.pictures.outcome import Outcome
+from mapfsat.pictures.scene import FEW_AGENTS, stage
 from mapfsat.pictures.terminal import show_plan
 from support import EXAMPLES, run_cli
 
@@ -197,3 +200,109 @@ def test_a_graph_is_drawn_the_same_in_every_run(tmp_path):
         plan = {"paths": [[0, 1]]}
         render(tmp_path, plan, "-o", f"{seed}.svg", instance="tree.json", env=environment)
     assert (tmp_path / "1.svg").read_bytes() == (tmp_path / "2.svg").read_bytes()
+
+
+def texts(svg, kind):
+    return [text.text for text in svg.find(f".//*[@class='{kind}']").iterfind(".//{*}text")]
+
+
+def gif_texts(monkeypatch, scene):
+    written, draw = set(), ImageDraw.ImageDraw.text
+
+    def note(pen, place, text, *rest, **options):
+        written.add(text)
+        draw(pen, place, text, *rest, **options)
+
+    monkeypatch.setattr(ImageDraw.ImageDraw, "text", note)
+    gif.animation(scene)
+    return written
+
+
+@pytest.mark.parametrize(
+    ("outcome", "words"),
+    [
+        (Outcome("optimal", "soc", 7), "optimal sum of costs"),
+        (Outcome("optimal", "makespan", 4), "optimal makespan"),
+        (Outcome("timeout", "soc", 6), "gap 16.7%: the least sum of costs is at least 6"),
+        (Outcome("bounded", "makespan", 3), "gap 33.4%: the least makespan is at least 3"),
+    ],
+)
+def test_every_picture_says_what_is_proved(monkeypatch, outcome, words):
+    scene = stage(CORRIDOR, SWAP, "standard", outcome)
+    assert f"valid · {words}<" in drawing(scene)
+    assert f">{words}<" in player(scene)
+    assert words in gif_texts(monkeypatch, stage(CORRIDOR, SWAP, "standard", outcome))
+    assert stage(CORRIDOR, SWAP, "vacant", outcome).proved == ""
+    assert stage(CORRIDOR, SWAP, "standard", outcome._replace(lower_bound=8)).proved == ""
+
+
+def roadmap(places):
+    networkx = pytest.importorskip("networkx")
+    graph = networkx.path_graph(places)
+    networkx.set_node_attributes(graph, places, "pos")
+    return Instance.from_networkx(graph, list(places)[:1], list(places)[-1:], names=["tug"])
+
+
+def test_small_pictures_name_agents_and_vertices(tmp_path, monkeypatch):
+    instance = roadmap({"dock": (0, 0), (7, 7): (50, 0), "<Küche>": (50, 100)})
+    paths, names = [["dock", (7, 7), "<Küche>"]], ["dock", "(7,7)", "<Küche>"]
+    svg = svg_of(tmp_path, instance, paths)
+    assert (texts(svg, "places"), texts(svg, "agents")) == (names, ["0", "tug"])
+    scene = stage(instance, paths, "vacant")
+    assert {*names, "tug"} <= gif_texts(monkeypatch, scene)
+    assert scene.actors[0].track == [(0.5, 2.5), (1.5, 2.5), (1.5, 0.5)]
+    assert [(label.right, label.down) for label in scene.labels] == [(0, 1), (0, 1), (0, -1)]
+    assert texts(svg_of(tmp_path, CORRIDOR, SWAP), "places") == list("01201")
+
+
+@pytest.mark.parametrize(
+    "places", [[(3, 3)] * 3, [(0, 0), (0, 0), (1e-300, 0)], [(-1e308, 0), (0, 0), (1e308, 1)]]
+)
+def test_odd_coordinates_are_drawn(tmp_path, places):
+    instance = roadmap(dict(zip("abc", places, strict=True)))
+    for format in PICTURE_FORMATS:
+        save_picture(tmp_path / "odd", format, instance, None, "vacant")
+    assert 1 < stage(instance, None, "vacant").width < 5
+
+
+@pytest.mark.parametrize(("agents", "has_routes"), [(FEW_AGENTS, True), (FEW_AGENTS + 1, False)])
+def test_a_crowded_gif_has_no_routes(agents, has_routes):
+    paths = [[(x, y) for x in range(9)] for y in range(agents)]
+    lanes = Instance.from_rows(["." * 9] * agents, [p[0] for p in paths], [p[-1] for p in paths])
+    easel = gif._Easel(stage(lanes, paths, "vacant"))
+    middle = easel.frame(0).crop([n // 3 for n in (*easel._pixel((3, 0)), *easel._pixel((6, 1)))])
+    assert any(max(colour) - min(colour) > 30 for _, colour in middle.getcolors()) == has_routes
+
+
+def test_render_without_a_plan_draws_the_instance_or_a_bare_map(tmp_path):
+    assert " 0 . 1" in run_cli("render", EXAMPLES / "corridor.scen").stdout
+    for name, agents in ("corridor.scen", "2 agents"), ("corridor.map", "0 agents"):
+        for format in PICTURE_FORMATS:
+            done = run_cli("render", EXAMPLES / name, "-o", tmp_path / f"a.{format}")
+            assert (done.returncode, done.stderr) == (0, "")
+        svg = (tmp_path / "a.svg").read_text()
+        assert f"{agents} · 3x2 grid" in svg
+        assert "valid" not in svg
+
+
+def test_render_takes_a_bare_map_with_a_visualizers_plan(tmp_path):
+    (tmp_path / "plan.txt").write_text("0:(0,0),\n1:(1,0),\n2:(1,1),\n")
+    done = run_cli("render", EXAMPLES / "corridor.map", "plan.txt", "-o", "a.svg", cwd=tmp_path)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "1 agent · sum of costs 2" in (tmp_path / "a.svg").read_text()
+
+
+def test_render_gives_the_hints_of_validate(tmp_path):
+    assert "give -k 1" in render(tmp_path, {"paths": SWAP[:1]}).stderr
+    assert "legal under --rule standard" in render(tmp_path, {"paths": SWAP}).stderr
+
+
+def test_render_repeats_a_files_bound_only_as_its_claim(tmp_path):
+    def claims(plan, *flags):
+        render(tmp_path, plan, "-o", "a.svg", *flags)
+        return "optimal sum of costs, as the plan file states" in (tmp_path / "a.svg").read_text()
+
+    plan = mapfsat.solve(CORRIDOR).to_dict()
+    assert claims(plan)
+    assert not claims(plan, "--rule", "standard")
+    assert not claims(plan | {"sum_of_costs": 11})

@@ -1,14 +1,17 @@
 """The HTML player, driven in headless Chromium and judged by what it paints."""
 
 import shutil
+import sys
 from dataclasses import replace
 from math import dist
 
 import pytest
 from PIL import ImageColor
 
+import mapfsat
 from mapfcnf import Instance
 from mapfsat.pictures import colours, save_picture
+from support import EXAMPLES
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
@@ -176,3 +179,53 @@ def test_names_stay_text(watch):
     expect(page.locator("#agents button span")).to_have_text([name, r"bell\x07"])
     assert page.title() == f"</title>{name} · mapfsat"
     assert page.locator("script").count() == 2
+
+
+def test_the_example_notebook_runs_in_a_kernel_and_its_players_play_apart(browser, tmp_path):
+    nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
+    notebook = nbformat.read(EXAMPLES / "warehouse.ipynb", 4)
+    client = nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}})
+    client.km = client.create_kernel_manager()
+    client.km.kernel_spec.argv[0] = sys.executable  # whatever kernels the user has installed
+    client.execute(cleanup_kc=True)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    printed = "".join(output.get("text", "") for output in outputs)
+    assert "is at (4,2)" in printed
+    assert "open 37, closed for a while 38, closed for good 44" in printed
+    assert (tmp_path / "changed.gif").read_bytes().startswith(b"GIF8")
+
+    page = browser.new_page(viewport={"width": 1000, "height": 1500})
+    errors = []
+    page.on("pageerror", lambda error: errors.append(error))
+    page.set_content("".join(out["data"]["text/html"] for out in outputs if "data" in out))
+    expect(page.locator("svg .agents")).to_contain_text("picker")
+    first, second, _ = page.main_frame.child_frames
+    first.click("#forward")
+    expect(first.locator("#step")).to_have_text("1")
+    expect(second.locator("#step")).to_have_text("0")
+    expect(second.locator("#facts")).to_contain_text("sum of costs 44")
+    assert painted(first, colours.agent_colour(0))[2] > 100
+    first.hover("#actors")
+    page.mouse.wheel(0, 200)
+    page.wait_for_function("scrollY > 0")
+    page.close()
+    assert errors == []
+
+
+def test_names_stay_text_in_a_notebook(browser):
+    name = "\"></iframe></svg><img src=x onerror='document.title=1'>"
+    named = replace(LANES, names=(name, "b"), name=name)
+    stuck = Instance.from_rows([".@."], [(0, 0)], [(2, 0)], [name])
+    page = browser.new_page()
+    shown = named, mapfsat.solve(named), mapfsat.solve(stuck)
+    page.set_content("".join(thing._repr_html_() for thing in shown))
+    assert page.locator("img").count() == 0
+    expect(page.locator("code").last).to_contain_text("unsolvable: ")
+    expect(page.main_frame.child_frames[0].locator("h1")).to_have_text(name)
+    page.close()
+
+
+def test_a_notebook_is_not_filled_with_a_huge_picture():
+    html = mapfsat.Instance.from_edges(6000, [], [0], [0])._repr_html_()
+    assert "too large to draw" in html
+    assert len(html) < 400

@@ -132,7 +132,10 @@ class Painter {
       this.fill(pen, this.theme.floor);
       this.stroke(pen, this.theme.edge, Math.max(unit / 40, 1));
       if (unit < 32) return;
-      const label = [this.scene.names[vertex], x, y + unit * 0.34 + 10, unit * 1.6];
+      const [text, left, top, right, down] = this.scene.labels[vertex];
+      const width = Math.min(pen.measureText(text).width, unit * 1.6);
+      const [u, v] = this.camera.toScreen([left, top]);
+      const label = [text, u + right * (width / 2 + 2), v + down * 9, width];
       Object.assign(pen, { strokeStyle: this.theme.paper, lineWidth: 4 }).strokeText(...label);
       Object.assign(pen, { fillStyle: this.theme.muted }).fillText(...label);
     });
