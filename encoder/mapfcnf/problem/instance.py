@@ -168,6 +168,8 @@ def place_agents(
     lines: Sequence[int] | None = None,
 ) -> Instance:
     """Check the agents' positions and make the instance. Errors cite `lines`, one per agent."""
+    if isinstance(starts, dict) and graph.free is not None:  # its keys cannot be agents' numbers
+        starts = list(starts)
     starts = listed(starts, "starts", "a list with one position per agent")
     goals = listed(goals, "goals", "a list with one position per agent")
     if names is None:

@@ -21,7 +21,8 @@ def graph_of_edges(vertices: Any, edges: Any) -> Graph:
     if not is_iterable(edges) or isinstance(edges, str | bytes | dict):
         raise wrong_type("edges", "a list of pairs of vertices", edges)
     if isinstance(vertices, int | np.integer):
-        if isinstance(edges, np.ndarray) and edges.dtype.kind in "iu":
+        edges = edges if isinstance(edges, np.ndarray) else list(edges)
+        if _are_numbered(edges):
             return Graph.from_edges(int(vertices), edges)
         pairs = list(map(_pair, edges))
         names = list(dict.fromkeys(chain.from_iterable(pairs)))
@@ -80,6 +81,15 @@ def named_graph(names: list[Any], edges: Any, points: list[Any] | None = None) -
     bare = Graph.from_edges(len(names), ends)
     coordinates = _coordinates(names, points) if points else None
     return Graph(bare.offsets, bare.targets, None, None if numbered else tuple(names), coordinates)
+
+
+def _are_numbered(edges: Any) -> bool:
+    """Whether numpy can take them all at once."""
+    try:
+        ends = np.asarray(edges)
+    except ValueError:
+        return False
+    return ends.dtype.kind in "iu" and ends.shape[1:] == (2,)
 
 
 def _pair(edge: Any) -> tuple[Any, Any]:

@@ -43,13 +43,13 @@ _FORMATS = (
         "write the grid as mapfsat's JSON, with '@' for '#' and pairs as [x, y]",
         [
             rf"{_KEY}(?:agents_xy|targets_xy|obs_radius|on_target|collision_system|grid_search)\b"
-            r"""|:[ \t]*+(?:\|[-+]?[ \t]*+\n\s*+|")[.#!@$a-z]*?[.#]{2}"""
+            r"""|:[ \t]*+(?:\|[-+]?\s++[.#!@$]{2}|"[.#!@$]++\\n)"""
         ],
     ),
     (
         "a bare grid, as POGEMA takes it,",
         "put 'height N' and 'width N' above it, write '@' for '#', and give it with --map",
-        [r"\A\s*+(?=[^\n]*?[.#])[.#@a-z]++[ \t]*+\n\s*+[.#@a-z]++[ \t]*+$", r"[.#]{2}"],
+        [r"\A\s*+(?:[.#@a-z]++[ \t]*+(?:\n\s*+|\Z)){2,}+\Z", r"[.#]{2}"],
     ),
 )
 

@@ -138,6 +138,8 @@ def test_other_ways_to_say_the_same(text, instance, put):
         (PIBT.replace("1,1,1,0", "1,1,1"), 7, "start x, start y, goal x, goal y"),
         (PIBT.replace("t.map", "v.map"), 1, "the map 'v.map' is not beside"),
         ("agents=1\nmap_file=t.map\nsolution=\n0:(0,0),\n", None, "this is a plan"),
+        (ROS.replace("floor.pgm", '"../gone.pgm"'), 1, "is not there; put it beside"),
+        ("##\n##\n" + YAML + "diagonal: true\n", 15, "diagonal moves"),
         (ROS, None, "a map has no agents"),
         ('<?xml version="1.0"?>\n<graphml><graph/></graphml>', None, "GraphML is not"),
         ("% floor\ninit(object(node,1),value(at,(1,1))).\n", None, "ASPRILO"),
