@@ -5,6 +5,8 @@ import shutil
 
 import pytest
 
+from mapfcnf.varmap import load_variable_map
+from mapfsat import load
 from mapfsat.experiments.store import read_results
 from mapfsat.options import make_options
 from support import ROOT, run_cli
@@ -22,6 +24,19 @@ def test_formula_and_variable_map(encoding):
 def test_instance_and_plan():
     done = run_cli("validate", STORED / "proof/instance.json", STORED / "proof/plan.json")
     assert "valid under the rule 'standard': sum of costs 7" in done.stdout
+
+
+def test_named_vertices_in_an_instance_a_plan_and_a_variable_map():
+    folder = ROOT / "tests/stored/2"
+    instance = load(folder / "named.json")
+    assert instance.graph.names == ("dock", "hall", (3, "east"), 7)
+    assert instance.graph.coordinates.tolist() == [[0, 0], [1.5, 0], [3, 0], [1.5, -1]]
+    assert load_variable_map((folder / "named.vars.json").read_text())[0].instance == instance
+    done = run_cli("validate", folder / "named.json", folder / "named-plan.json")
+    assert "valid under the rule 'standard': sum of costs 7" in done.stdout
+    done = run_cli("decode", folder / "named.cnf", folder / "named.model", "--json")
+    result = json.loads(done.stdout)
+    assert (result["format"], result["sum_of_costs"], result["paths"][1][-1]) == (2, 7, "dock")
 
 
 def test_certificate():

@@ -79,13 +79,19 @@ def _walks(graph: Graph, paths: Any) -> tuple[list[list[Position]], dict[Positio
             steps = set(chain.from_iterable(walks))
         except TypeError:
             raise TypeError("each step of a path must be a pair (x, y), or a vertex") from None
-    own = {step: hashable(step) for step in steps}
-    for step in own.values():
-        if graph.names is None and not is_cell(step) and type(step) is not int:
-            wanted = "a vertex number" if graph.free is None else "a pair (x, y) of whole numbers"
-            raise InputError(f"each step of a path must be {wanted}, not {step!r:.60}")
-    walks = [list(map(own.__getitem__, walk)) for walk in walks]
-    return walks, {step: graph.vertex(step) for step in own.values()}
+    if own := {step: hashable(step) for step in steps if not _is_cell_or_number(step)}:
+        for step in own.values():
+            if graph.names is None and not _is_cell_or_number(step):
+                wanted = (
+                    "a vertex number" if graph.free is None else "a pair (x, y) of whole numbers"
+                )
+                raise InputError(f"each step of a path must be {wanted}, not {step!r:.60}")
+        walks = [list(map(own.get, walk, walk)) for walk in walks]
+    return walks, {step: graph.vertex(step) for step in steps}
+
+
+def _is_cell_or_number(step: Any) -> bool:
+    return is_cell(step) or type(step) is int
 
 
 def _path_faults(
@@ -104,7 +110,11 @@ def _path_faults(
             nowhere = "not in the graph" if graph.free is None else "a wall or off the map"
             message = f"{who} is at {show(here)} at step {time}, which is {nowhere}"
             yield Fault("wall", (agent,), time, here, message)
-        elif time and not _one_step(graph, path[time - 1], here, vertex_at):
+        elif (
+            time
+            and here != path[time - 1]
+            and not _adjacent(graph, path[time - 1], here, vertex_at)
+        ):
             message = f"{who} jumps from {show(path[time - 1])} to {show(here)} at step {time}"
             yield Fault("jump", (agent,), time, here, message)
     if path[-1] != goal:
@@ -113,13 +123,13 @@ def _path_faults(
         yield Fault("goal", (agent,), last, path[-1], message)
 
 
-def _one_step(
+def _adjacent(
     graph: Graph, before: Position, here: Position, vertex_at: dict[Position, int | None]
 ) -> bool:
     if graph.free is not None and isinstance(before, tuple):
-        return bool(abs(before[0] - here[0]) + abs(before[1] - here[1]) <= 1)
+        return bool(abs(before[0] - here[0]) + abs(before[1] - here[1]) == 1)
     origin = vertex_at[before]
-    return before == here or (origin is not None and vertex_at[here] in graph.neighbours_of(origin))
+    return origin is not None and vertex_at[here] in graph.neighbours_of(origin)
 
 
 def _collisions(instance: Instance, paths: list[list[Position]], rule: Rule) -> Iterator[Fault]:

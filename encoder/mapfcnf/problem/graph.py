@@ -139,7 +139,7 @@ class Graph:
         except (TypeError, ValueError):
             return None
         inside = 0 <= y < self.free.shape[0] and 0 <= x < self.free.shape[1]
-        return int(self._vertex_at[y, x]) if inside and self.free[y, x] else None
+        return number if inside and (number := self._vertex_at.item(y, x)) >= 0 else None
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Graph):

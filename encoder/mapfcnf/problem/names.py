@@ -45,7 +45,8 @@ def to_json(position: Position) -> Any:
 
 
 def is_cell(position: Position) -> bool:
-    return type(position) is tuple and [type(part) for part in position] == [int, int]
+    is_pair = type(position) is tuple and len(position) == 2
+    return is_pair and type(position[0]) is int and type(position[1]) is int
 
 
 def paths_to_json(paths: Plan) -> tuple[list[list[Any]], bool]:

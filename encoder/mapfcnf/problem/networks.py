@@ -54,10 +54,9 @@ def graph_of_networkx(network: Any) -> Graph:
         _refuse_weights(data, _WEIGHTS, "the edge", (u, v))
     for node, data in network.nodes(data=True):
         _refuse_weights(data, ("weight", "cost", "capacity"), "the node", node)
-    nodes = list(network.nodes)
-    if all(type(node) is int for node in nodes):
-        nodes.sort()
-    points = [network.nodes[node].get("pos") for node in nodes]
+    placed = {hashable(node): point for node, point in network.nodes(data="pos")}
+    nodes = sorted(placed) if all(type(node) is int for node in placed) else list(placed)
+    points = [placed[node] for node in nodes]
     complete = all(point is not None for point in points)
     return named_graph(nodes, network.edges(), points if complete else None)
 

@@ -80,13 +80,29 @@ def read_plan(document: Table, instance: Instance) -> StoredPlan:
 
 def write_plan(instance: Instance, result: Result) -> str:
     graph = instance.graph
-    if graph.names is None or result.paths is None:
+    if result.paths is None or (graph.free is None and graph.names is None):
         return json.dumps(result.to_dict()) + "\n"
-    # Only the graph knows how to tell apart two names that read alike.
-    stored = dict(zip(graph.names, graph.plain_names or (), strict=True))
-    paths = [[stored.get(step, step) for step in path] for path in result.paths]
-    record = replace(result, paths=None).to_dict() | {"format": NEWEST_FORMAT, "paths": paths}
-    return json.dumps(record) + "\n"
+    if graph.names is not None:
+        # Only the graph knows how to tell apart two names that read alike.
+        stored = dict(zip(graph.names, graph.plain_names or (), strict=True))
+        paths = [[stored.get(step, step) for step in path] for path in result.paths]
+        return json.dumps(replace(result, paths=paths).to_dict()) + "\n"
+    # The same text, several times sooner: millions of steps may be due just after a time limit.
+    left, right = _Texts("[{}, "), _Texts("{}]")
+    texts = (", ".join([left[x] + right[y] for x, y in path]) for path in result.paths)
+    paths_text = ", ".join(f"[{text}]" for text in texts)
+    record = json.dumps(replace(result, paths=None).to_dict())
+    return record.replace('"paths": null', f'"paths": [{paths_text}]', 1) + "\n"
+
+
+class _Texts(dict[int, str]):
+    """Numbers in a template, each formatted once."""
+
+    def __init__(self, template: str) -> None:
+        self._template = template
+
+    def __missing__(self, number: int) -> str:
+        return self.setdefault(number, self._template.format(number))
 
 
 def _require_version(document: Table) -> None:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 from dataclasses import replace
 
@@ -78,6 +79,12 @@ def read(tmp_path):
 
 def tracker_row(instance, result):
     return next(csv.DictReader(io.StringIO(plan_text("tracker", instance, result))))
+
+
+@pytest.mark.parametrize("paths", [[], [[(0, 0)]], [[(0, 0), (10, 2)], [(2, 10)]], None])
+def test_a_json_plan_is_the_results_dict(paths):
+    result = Result("timeout", "vacant", "soc", paths=paths, stats={"paths": None})
+    assert plan_text("json", CORRIDOR, result) == json.dumps(result.to_dict()) + "\n"
 
 
 @pytest.mark.parametrize("name", PLANS)
