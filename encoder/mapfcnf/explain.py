@@ -116,7 +116,9 @@ class Glossary:
     @cached_property
     def _counters(self) -> Counters:
         arrays = (literals for family, literals in self._blocks if family in COUNTER_FAMILIES)
-        return Counters((row for array in arrays for row in dimacs.rows(array)), list(self._delays))
+        rows = (row for array in arrays for row in dimacs.rows(array))
+        # A clause with no negative literal is a core itself, and defines nothing.
+        return Counters((row for row in rows if min(row, default=0) < 0), list(self._delays))
 
     def _counter(self, number: int) -> str:
         if number not in self._counters:

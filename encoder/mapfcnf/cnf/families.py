@@ -1,6 +1,6 @@
 """Every family of clauses, by the name that opens it in a .cnf file."""
 
-COUNTER_FAMILIES = ("total", "C7", "counter")
+COUNTER_FAMILIES = ("total", "C7", "counter", "core")  # in older files "core" has counters too
 
 FAMILIES = {
     # layers

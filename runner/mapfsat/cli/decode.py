@@ -1,14 +1,11 @@
 """`mapfsat decode`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from mapfsat.cli import parameters as p
-
-_BOUNDS = {"soc": "--delta (DELTA= for make)", "makespan": "--makespan"}
 
 
 def command(
@@ -32,13 +29,4 @@ def command(
     _, asked = open_formula(cnf)
     inputs = [cnf, variable_map_path(cnf), model]
     delivery = Delivery(asked.varmap.instance, json, output, format, draw=show, inputs=inputs)
-    result = decode_file(asked, model)
-    try:
-        delivery.finish(result)
-    finally:
-        if result.status == "unsat":
-            bound = _BOUNDS[result.objective]
-            print(
-                f"A plan may exist beyond this bound: encode with a larger {bound}.",
-                file=sys.stderr,
-            )
+    delivery.finish(decode_file(asked, model))

@@ -81,3 +81,9 @@ def test_a_counters_variable_says_what_it_counts():
     words = "at least 3 steps in the delays (steps 1-3 of agent 0; steps 1-2 of agent 1)"
     assert words in run_cli("explain", "x.cnf", "--variable", last).stdout
     assert words in text.decode()
+
+
+def test_the_counters_of_the_default_search_are_explained_too():
+    assert run_cli("solve", "examples/crossing.scen", "--workdir", "work").returncode == 0
+    (cnf,) = Path("work").glob("run1-*-search.cnf")
+    assert "the counter finds at least" in run_cli("explain", cnf, "--variable", "1-99999").stdout

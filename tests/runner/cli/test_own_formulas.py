@@ -79,7 +79,7 @@ def test_any_complete_formula_takes_appended_clauses(flags):
     done = run_cli("decode", "x.cnf", "model")
     assert done.returncode == 3
     assert "unsat: no plan within the bound meets what was added" in done.stdout
-    assert "larger --delta" in done.stderr
+    assert "larger --delta" in done.stdout
 
 
 def test_any_other_change_is_refused():
