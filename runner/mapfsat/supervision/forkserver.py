@@ -108,7 +108,15 @@ def _inherited_settings() -> tuple[object, ...]:
     """What workers get from the server. If the program changes these, it needs a new one."""
     cores = os.sched_getaffinity(0) if sys.platform == "linux" else None
     priority = os.getpriority(os.PRIO_PROCESS, 0)
-    return os.geteuid(), os.getegid(), cores, priority, *map(resource.getrlimit, _RLIMITS)
+    limits = [resource.getrlimit(kind) for kind in _RLIMITS]
+    return os.geteuid(), os.getegid(), _umask(), cores, priority, limits
+
+
+def _umask() -> bytes | None:
+    """`os.umask` can only tell it by changing it, under the feet of the other threads."""
+    with suppress(OSError), open("/proc/self/status", "rb") as status:
+        return next((line for line in status if line.startswith(b"Umask:")), None)
+    return None
 
 
 def _end_server(connection: socket.socket, process: "subprocess.Popen[bytes]") -> None:

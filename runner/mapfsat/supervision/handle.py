@@ -107,6 +107,7 @@ class Worker:
         else:
             kill_tree(self.pid)
         self._reap(self.pid)
+        del self._reap  # a traceback may hold on to us, and must not keep an old server alive
 
 
 def _reap_child(pid: int) -> None:

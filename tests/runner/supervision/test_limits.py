@@ -117,7 +117,8 @@ def test_the_unsolvable_starts_no_solver(grid, reason):
 def test_live_progress_on_a_terminal():
     solver = script(Path("slow"), "sleep 600")
     ours, theirs = pty.openpty()
-    command = command_line("solve", CORRIDOR, "--solver", solver, "--time-limit", 3, "--json")
+    command = command_line("solve", CORRIDOR, "--solver", solver, "--time-limit", 1.5)
+    command += ["--no-router", "--json"]
     env = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=theirs, env=env) as process:
         os.close(theirs)

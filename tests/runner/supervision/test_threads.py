@@ -1,5 +1,6 @@
 """Solving beside other threads, where workers come from the fork server."""
 
+import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -44,6 +45,16 @@ def test_a_worker_has_the_callers_present_folder_and_environment(monkeypatch):
     with pytest.raises(mapfsat.SolverError):
         solve_in_a_thread("corridor.scen", solver=script(Path("spy"), 'echo "$WORD" > seen'))
     assert Path("seen").read_text() == "new\n"
+
+
+def test_a_worker_has_the_callers_present_umask():
+    solve_in_a_thread(CORRIDOR)
+    earlier = os.umask(0o077)
+    try:
+        solve_in_a_thread(CORRIDOR, workdir="work")
+    finally:
+        os.umask(earlier)
+    assert Path("work/formula.cnf").stat().st_mode & 0o077 == 0
 
 
 def test_a_server_that_was_killed_is_replaced():

@@ -1,0 +1,43 @@
+"""The progress line, notes and warnings."""
+
+import time
+from pathlib import Path
+
+import pytest
+
+import mapfsat
+from mapfsat.api import solving
+from mapfsat.cli.progress import _line
+from mapfsat.supervision.progress import Progress
+from support import run_cli
+
+pytestmark = pytest.mark.usefixtures("examples")
+
+
+def test_the_progress_line_has_the_gap_and_a_phase_that_lasts():
+    now = time.monotonic()
+    progress = Progress(now, lower_bound=200, cost=205, phase="distances", phase_since=now + 60)
+    assert _line(progress).startswith("lower bound 200 | best plan 205 | gap 2.50% | ")
+    assert "distances" not in _line(progress)
+    progress.phase_since = now - 60
+    assert "working on: distances" in _line(progress)
+
+
+def test_a_readers_warning_is_one_line():
+    Path("spare.txt").write_text("1 3\n. . .\n1\n0 0 0 2\n0 1 0 0\n")
+    done = run_cli("solve", "spare.txt")
+    (line,) = (line for line in done.stderr.splitlines() if not line.startswith("note: "))
+    assert (done.returncode, line[:18]) == (0, "warning: spare.txt")
+
+
+def test_the_slow_path_is_noted_once(monkeypatch, caplog):
+    monkeypatch.setattr(solving, "slow_path_notice", lambda solver: f"{solver} is slow")
+    for _ in range(2):
+        mapfsat.solve("examples/corridor.scen")
+    assert caplog.messages == ["note: glucose is slow"]
+
+
+def test_a_ladder_that_was_asked_for_is_not_noted():
+    flags = "--solver", "pysat:lingeling", "--search", "ladder"
+    done = run_cli("solve", "examples/crossing.scen", "-k", 1, *flags)
+    assert (done.returncode, "ladder" in done.stderr) == (0, False)
