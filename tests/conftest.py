@@ -1,9 +1,13 @@
 import shutil
+import signal
 
 import pytest
 
 from compile_loops import CompileError, compiled_files, install_loops
 from support import EXAMPLES, ROOT
+
+# A shell's background job ignores Ctrl-C, and so would every process that a test interrupts.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_sessionstart(session):
