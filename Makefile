@@ -4,6 +4,7 @@ DELTA    ?= 7
 CNF      := build/formula.cnf
 MAPFSAT  := .venv/bin/mapfsat
 GLUCOSE  := solvers-bin/glucose
+PARALLEL := --numprocesses auto --dist worksteal
 INSTALL  := .venv/bin/python -m pip install --quiet --disable-pip-version-check
 
 # One shell word, whatever the value holds: spaces, quotes, or a dollar sign.
@@ -69,16 +70,16 @@ bench: ready | build ## run a two-minute experiment and write its report, in bui
 	$(MAPFSAT) report build/bench
 
 test: ready .venv/installed-dev ## run the tests, but for the long sweeps
-	.venv/bin/pytest --numprocesses auto -m 'not sweep' $(ARGS)
+	.venv/bin/pytest $(PARALLEL) -m 'not sweep' $(ARGS)
 
 sweep: ready .venv/installed-dev ## run the long sweeps
-	.venv/bin/pytest --numprocesses auto -m sweep $(ARGS)
+	.venv/bin/pytest $(PARALLEL) -m sweep $(ARGS)
 
 # A function that may not raise only reports its IndexError, which pytest takes as a warning.
 checked: setup .venv/installed-dev ## test the compiled loops with every array access checked
 	.venv/bin/python solvers-bin/compile_loops.py --checked
 	PYTHONPATH="$$PWD/build/checked/encoder:$$PWD/build/checked/runner" .venv/bin/pytest \
-	  --numprocesses auto -m compiled -W error::pytest.PytestUnraisableExceptionWarning $(ARGS)
+	  $(PARALLEL) -m compiled -W error::pytest.PytestUnraisableExceptionWarning $(ARGS)
 
 lint: .venv/installed-dev ## ruff on all code, mypy on the source
 	.venv/bin/ruff check .

@@ -15,6 +15,19 @@ OBJECTIVES = ("soc", "makespan")
 METHODS = [("layers", "cores"), ("layers", "ladder"), ("mdd", "ladder"), ("basic", "ladder")]
 
 
+def sampled(one_in):
+    """`share(cases)` gives the test a sample in `make test`, and the rest in `make sweep`."""
+
+    def sample(cases):
+        return list(cases)[::one_in]
+
+    def rest(cases):
+        return [case for number, case in enumerate(cases) if number % one_in]
+
+    marked = (sample, pytest.mark.compiled), (rest, pytest.mark.sweep)
+    return pytest.mark.parametrize("share", [pytest.param(f, marks=mark) for f, mark in marked])
+
+
 def solvable_cases(seed, count, rule, objective, **size):
     rng = random.Random(f"{seed} {rule} {objective}")
     while count:
@@ -31,12 +44,13 @@ def assert_optimal(instance, best, **options):
     return result
 
 
+@sampled(one_in=15)
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("search", ["cores", "ladder"])
-def test_tiny_cases(search, rule, objective):
+def test_tiny_cases(search, rule, objective, share):
     key = "sum_of_costs" if objective == "soc" else "makespan"
-    for instance, record in tiny_cases():
+    for instance, record in share(tiny_cases()):
         if record[rule] is None:
             result = solve(instance, rule=rule, objective=objective, search=search)
             assert (result.status, result.paths) == ("unsolvable", None)
@@ -46,15 +60,15 @@ def test_tiny_cases(search, rule, objective):
             )
 
 
+@sampled(one_in=4)
 @pytest.mark.parametrize("independence", ["off", "simple", "full"])
 @pytest.mark.parametrize(("encoding", "search"), METHODS)
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("rule", RULES)
-def test_every_combination(rule, objective, encoding, search, independence):
+def test_every_combination(rule, objective, encoding, search, independence, share):
     options = {"encoding": encoding, "search": search, "independence": independence}
-    for instance, best in solvable_cases(
-        options, 12, rule, objective, most_vertices=9, most_agents=4
-    ):
+    cases = solvable_cases(options, 12, rule, objective, most_vertices=9, most_agents=4)
+    for instance, best in share(cases):
         result = assert_optimal(instance, best, rule=rule, objective=objective, **options)
         assert result.stats["search"] == search
         if independence != "off":
@@ -62,12 +76,13 @@ def test_every_combination(rule, objective, encoding, search, independence):
             assert grouped == list(range(instance.agent_count))
 
 
+@sampled(one_in=5)
 @pytest.mark.parametrize("weight", [1.1, 1.5, math.inf])
 @pytest.mark.parametrize(("encoding", "search"), METHODS)
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_suboptimal_plans_are_within_the_weight(objective, encoding, search, weight):
+def test_suboptimal_plans_are_within_the_weight(objective, encoding, search, weight, share):
     for rule, independence in ("vacant", "off"), ("standard", "off"), ("vacant", "full"):
-        for instance, best in solvable_cases((weight, independence), 5, rule, objective):
+        for instance, best in share(solvable_cases((weight, independence), 5, rule, objective)):
             result = solve(
                 instance,
                 rule=rule,
@@ -116,13 +131,18 @@ def test_full_independence_detection_keeps_groups_smaller():
     assert groups["full"] > groups["simple"]
 
 
-@pytest.mark.parametrize("rule", RULES)
-def test_the_searches_agree_where_exhaustive_search_cannot_go(rule):
+def random_grids(count):
     rng = random.Random(6)
-    for _ in range(12):
+    for _ in range(count):
         cells = [(x, y) for x in range(12) for y in range(12) if rng.random() < 0.85]
         rows = ["".join(".@"[(x, y) not in cells] for x in range(12)) for y in range(12)]
-        instance = Instance.from_rows(rows, rng.sample(cells, 10), rng.sample(cells, 10))
+        yield Instance.from_rows(rows, rng.sample(cells, 10), rng.sample(cells, 10))
+
+
+@sampled(one_in=4)
+@pytest.mark.parametrize("rule", RULES)
+def test_the_searches_agree_where_exhaustive_search_cannot_go(rule, share):
+    for instance in share(random_grids(12)):
         if (paper := solve(instance, config="paper", rule=rule)).status == "optimal":
             for search in "cores", "ladder":
                 assert_optimal(instance, paper.cost, rule=rule, search=search)
