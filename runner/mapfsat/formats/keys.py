@@ -19,14 +19,17 @@ _VARIANTS = {
     "speeds": "(max)?(speeds?|velocity|velocities)|vmax",
     "headings": "(start|goal)?(heading|orientation|direction|yaw|theta)",
     "diagonal moves": "(allow)?diagonals?(moves|movement)?|connectivity|neighbou?rhood",
-    "edge weights": "(edge)?(weights?|costs?)|lengths",
+    "edge weights": "edge(weight|cost)s?|weights|costs|lengths",
     "directed edges": "directed|oneways?(edges)?",
     "dynamic obstacles": "(dynamic|moving)obstacles",
     "conflict lists": "conflicts",
     "extra constraints": "constraints",
     "agents that vanish": "disappear.*",
 }
-_OF_AN_AGENT = {"agents with a size": "size|width|length|shape"}
+_OF_AN_AGENT = {
+    "agents with a size": "size|width|length|shape",
+    "agents with a weight": "weight|cost",
+}
 # Beside an empty value, 0 and false, these say what mapfsat assumes anyway.
 _USUAL = {
     "capacity|(max)?(speed|velocity)|vmax|weight|cost|size": 1,
@@ -34,6 +37,7 @@ _USUAL = {
 }
 _BLOCKS = re.compile("obstacle|wall|block|forbid|closed|nogo")
 _MISSPELT = 0.75  # the likeness of 'gaol' and 'goal'
+_MISSPELT_AND_MISPLACED = 0.85
 
 
 def allow_only(table: Table, *known: str) -> None:
@@ -59,8 +63,10 @@ def vet_keys(table: Table, known: Sequence[str], homes: Mapping[str, str] | None
         if "start" in known:
             _refuse_variant(table, key, _OF_AN_AGENT)
         # A single value beside the real key, such as num_agents, is only a note about it.
-        likely = [*(name for name in known if name not in table), *([*known, *homes] * is_list)]
-        if meant := nearest(key[:50], likely, _MISSPELT):
+        meant = nearest(key[:50], (n for n in known if is_list or n not in table), _MISSPELT)
+        if not meant and is_list:
+            meant = nearest(key[:50], homes, _MISSPELT_AND_MISPLACED)
+        if meant:
             where = "" if meant in known else f", {homes[meant]}"
             raise InputError(
                 f"unknown key {excerpt(key)}; did you mean '{meant}'{where}?", line=line

@@ -40,16 +40,17 @@ class Listing(NamedTuple):
 
 
 def read_listing(text: str) -> Listing:
-    settings, agents = Table(1), []
+    settings, rows = Table(1), []
     for line, content in content_lines(text):
         if setting := _SETTING.match(content):
             if setting[1].lower() == "solution":
                 raise InputError("this is a plan, not an instance; the instance comes first")
             settings.add(setting[1].lower(), setting[2], line)
         else:
-            agents.append(_agent(content, line))
-            require_within(len(agents), MAX_AGENTS, "agents", line)
-    vet_keys(settings, _KEYS)
+            rows.append((content, line))
+            require_within(len(rows), MAX_AGENTS, "agents", line)
+    vet_keys(settings, _KEYS)  # first, as the rows of a problem with tasks have another form
+    agents = [_agent(*row) for row in rows]
     if settings.flag("random_problem", default=False):
         cause = f"it asks for random agents, which mapfsat cannot draw as PIBT does; {_GENERATE}"
         raise InputError(cause, line=settings.line_of("random_problem"))
