@@ -60,10 +60,7 @@ encode: ready | build ## write build/formula.cnf: is there a plan within DELTA o
 
 decode: encode ## encode, run the solver on that file, and decode its model into build/plan.json
 	$(MAPFSAT) solvers run $(CNF) $(USING) $(call flag,--config,CONFIG) -o build/formula.model
-	@echo $(MAPFSAT) decode $(CNF) build/formula.model -o build/plan.json
-	@$(MAPFSAT) decode $(CNF) build/formula.model -o build/plan.json || { code=$$?; \
-	  [ $$code != 3 ] || echo "No plan is within this bound: raise DELTA (or --makespan), or run make solve." >&2; \
-	  exit $$code; }
+	$(MAPFSAT) decode $(CNF) build/formula.model -o build/plan.json
 
 bench: ready | build ## run a two-minute experiment and write its report, in build/bench
 	$(MAPFSAT) bench small -o build/bench $(ARGS)
