@@ -1,14 +1,16 @@
 """From a model back to paths."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from mapfcnf.encodings.diagrams import Diagrams
 from mapfcnf.encodings.paper import edges_of
+from mapfcnf.encodings.walks import walk_back
 from mapfcnf.errors import SolverError
 from mapfcnf.problem.checker import check_plan, trimmed
+from mapfcnf.problem.flat import Flat, flat
 from mapfcnf.problem.instance import Instance
+from mapfcnf.problem.replay import is_valid
 from mapfcnf.varmap import VariableMap
 from mapfcnf.vocabulary import Ints, Position, Route, Rule
 
@@ -18,42 +20,47 @@ def decode(varmap: VariableMap, true: Ints) -> list[Route]:
     agents = range(varmap.instance.agent_count)
     if varmap.encoding != "layers":
         return [_follow_edges(varmap, agent, true) for agent in agents]
-    holds, routes = set(true.tolist()), []
+    graph, goals, routes = varmap.instance.graph, varmap.instance.goals, []
+    offsets, targets, holds = flat(graph.offsets), flat(graph.targets), truth_table(true)
     for agent in agents:
         delay = paid_delay(varmap.delays[agent], holds)
         if delay > varmap.diagrams.depth[agent]:
             raise SolverError(f"the formula is a relaxation, and gives agent {agent} no path")
-        routes.append(walk_back(varmap.instance, varmap.diagrams, agent, delay, true))
+        at = varmap.diagrams.positions
+        routes.append(
+            whole(walk_back(at, offsets, targets, holds, agent, goals[agent], delay), agent)
+        )
     return routes
 
 
-def paid_delay(chain: Sequence[int], holds: Container[int]) -> int:
+def truth_table(true: Ints, variables: int = 0) -> Flat:
+    """Entry x is 1 if variable x is true. It reaches at least to `variables`."""
+    table = np.zeros(max(int(true.max(initial=0)), variables) + 1, dtype=np.uint8)
+    table[true] = 1
+    return table.data
+
+
+def paid_delay(chain: Sequence[int], holds: Flat) -> int:
     """The smallest j whose c(a, j + 1) is false."""
-    return next((delay for delay, c in enumerate(chain) if c not in holds), len(chain))
+    false = (j for j, c in enumerate(chain) if not (0 < c < len(holds) and holds[c]))
+    return next(false, len(chain))
 
 
-def walk_back(instance: Instance, diagrams: Diagrams, agent: int, delay: int, true: Ints) -> Route:
-    """`layers`: from the goal in layer `delay`, follow true variables back to the start."""
-    nodes = diagrams.among(agent, true)
-    visited = set(zip(nodes.times.tolist(), nodes.vertices.tolist(), strict=True))
-    offsets, targets = instance.graph.offsets.data, instance.graph.targets.data
-    route = [instance.goals[agent]]
-    for time in range(diagrams.step(agent, route[0]) + delay - 1, -1, -1):
-        here = route[-1]
-        if (time, here) not in visited:
-            around = targets[offsets[here] : offsets[here + 1]]
-            here = next((vertex for vertex in around if (time, vertex) in visited), -1)
-            if here < 0:
-                raise SolverError(f"the model gives agent {agent} no position at step {time}")
-        route.append(here)
-    return trimmed(route[::-1])
+def whole(route: Route, agent: int) -> Route:
+    if not route:
+        raise SolverError(f"the model gives agent {agent} no path from its start to its goal")
+    return route
 
 
 def checked_paths(instance: Instance, routes: Sequence[Route], rule: Rule) -> list[list[Position]]:
     """The routes as users see them. Every plan leaves the program through here."""
-    paths = [instance.graph.positions(trimmed(route)) for route in routes]
-    if faults := check_plan(instance, paths, rule):
-        raise SolverError(f"the plan is not valid, and is withheld: {faults[0].message}")
+    routes = [trimmed(route) for route in routes]
+    visited = list(set().union(*routes))
+    position = dict(zip(visited, instance.graph.positions(visited), strict=True))
+    paths = [list(map(position.__getitem__, route)) for route in routes]
+    if not is_valid(instance, routes, rule):
+        fault = check_plan(instance, paths, rule)[0]
+        raise SolverError(f"the plan is not valid, and is withheld: {fault.message}")
     return paths
 
 

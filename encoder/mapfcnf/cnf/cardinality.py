@@ -37,28 +37,3 @@ def at_most(
     )
     formula.new_variables(max(0, counter.nv - formula.variables))
     formula.add(family, listed(counter.clauses))
-
-
-class GrowingCounter:
-    """A totalizer whose bound can rise without a rebuild."""
-
-    def __init__(self, formula: Formula, literals: list[int], part: int) -> None:
-        from pysat.card import ITotalizer
-
-        self.formula, self.part, self.size = formula, part, len(literals)
-        self._totalizer = ITotalizer(literals, ubound=1, top_id=formula.variables)
-        self._written = 0
-        self._write()
-
-    def more_than(self, count: int) -> int:
-        """A variable that is true if more than `count` of the literals are."""
-        if count > self._totalizer.ubound:
-            self._totalizer.increase(ubound=count, top_id=self.formula.variables)
-            self._write()
-        return int(self._totalizer.rhs[count])
-
-    def _write(self) -> None:
-        formula, rows = self.formula, self._totalizer.cnf.clauses
-        formula.new_variables(max(0, self._totalizer.top_id - formula.variables), self.part)
-        formula.add("core", listed(rows[self._written :]))
-        self._written = len(rows)

@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mapfcnf.encodings.positions import Positions
 from mapfcnf.problem.graph import Graph, ragged_ranges
+from mapfcnf.problem.sizes import MAX_VARIABLES
 from mapfcnf.vocabulary import Ints
 
 
@@ -23,35 +25,43 @@ class Nodes(NamedTuple):
 
 
 class Diagrams:
+    """Whole arrays at a time. `positions` reads the same tables one entry at a time."""
+
     def __init__(self, graph: Graph, agents: int) -> None:
         self.graph = graph
         self.vertices: list[Ints] = [np.zeros(0, dtype=np.int32)] * agents
         self.depth = [-1] * agents  # the last layer built
-        self._place = np.zeros((agents, graph.size), dtype=np.int32)  # from 1; 0 is absent
-        self._step = np.zeros((agents, graph.size), dtype=np.int32)
-        # Column j + 1 describes layer j. The first and last columns stay empty, to clip into.
-        self._sizes = np.zeros((agents, 8), dtype=np.int32)
-        self._firsts = np.zeros((agents, 8), dtype=np.int32)
+        self.positions = tables = Positions(agents, graph.size)
+        self._rows, self._entered = np.asarray(tables.rows), 0
+        self._place, self._step = np.asarray(tables.places), np.asarray(tables.first_steps)
+        self._sizes, self._firsts = np.asarray(tables.sizes), np.asarray(tables.firsts)
 
     def add_vertices(self, agent: int, vertices: Ints, steps: ArrayLike) -> None:
-        self._place[agent, vertices] = len(self.vertices[agent]) + 1 + np.arange(len(vertices))
-        self._step[agent, vertices] = steps
-        self.vertices[agent] = np.concatenate([self.vertices[agent], vertices])
+        if not self._rows[agent]:
+            self._rows[agent] = self._entered = self._entered + 1
+        row, known = self._rows[agent], len(self.vertices[agent])
+        self._place[row][vertices] = np.arange(known + 1, known + 1 + len(vertices))
+        self._step[row][vertices] = steps
+        self.vertices[agent] = np.concatenate([self.vertices[agent], vertices], dtype=np.int32)
 
     def add_layer(self, agent: int, first: int, size: int) -> None:
+        if not 0 < first <= MAX_VARIABLES or not 0 < size <= len(self.vertices[agent]):
+            raise ValueError(f"a layer of agent {agent} has {size} variables from {first} on")
         self.depth[agent] += 1
         column, columns = self.depth[agent] + 1, self._sizes.shape[1]
         if column == columns - 1:
             self._sizes = np.pad(self._sizes, ((0, 0), (0, columns)))
             self._firsts = np.pad(self._firsts, ((0, 0), (0, columns)))
+            self.positions.sizes, self.positions.firsts = self._sizes.data, self._firsts.data
+            self.positions.columns *= 2
         self._sizes[agent, column] = size
         self._firsts[agent, column] = first
 
     def step(self, agent: int, vertex: int) -> int:
-        return int(self._step[agent, vertex])
+        return int(self._step[self._rows[agent], vertex])
 
     def steps(self, agent: int) -> Ints:
-        steps: Ints = self._step[agent, self.vertices[agent]]
+        steps: Ints = self._step[self._rows[agent], self.vertices[agent]]
         return steps
 
     def layers(self, agent: int) -> tuple[Ints, Ints]:
@@ -61,7 +71,7 @@ class Diagrams:
 
     def at(self, agents: Ints | int, vertices: Ints | int, times: Ints | int) -> Ints:
         """x(a, v, t), broadcast over the arguments; 0 where there is no such variable."""
-        cell = np.add(np.multiply(agents, self.graph.size, dtype=np.int64), vertices)
+        cell = np.add(np.multiply(self._rows[agents], self.graph.size, dtype=np.int64), vertices)
         place, columns = self._place.take(cell), self._sizes.shape[1]
         column = np.minimum(np.maximum(times + 1 - self._step.take(cell), 0), columns - 1)
         layer = column + np.multiply(agents, columns)
@@ -91,4 +101,4 @@ class Diagrams:
 
     def _nodes(self, agent: int, variables: Ints, places: Ints, layers: Ints) -> Nodes:
         vertices = self.vertices[agent][places]
-        return Nodes(variables, vertices, self._step[agent].take(vertices) + layers)
+        return Nodes(variables, vertices, self._step[self._rows[agent]].take(vertices) + layers)

@@ -42,7 +42,7 @@ def _count_in_diagrams(distances: Distances, question: Question, steps: int) -> 
     closes: list[Ints] = []
     for agent, delay in enumerate(question.delays):
         rings = list(islice(distances.rings(agent), delay + 1))
-        vertices = np.array([vertex for ring in rings for vertex in ring], dtype=np.int64)
+        vertices = np.concatenate(rings, dtype=np.int64)
         detours = np.repeat(np.arange(len(rings)), [len(ring) for ring in rings])
         base = (
             vertices * (steps + 1) + distances.shortest[agent] - distances.to_goal[agent, vertices]

@@ -9,14 +9,12 @@ linked may collide. So at every stage the formula is a relaxation, and UNSAT is 
 
 from collections.abc import Iterable
 
-import numpy as np
-
-from mapfcnf.cnf.formula import Formula, clauses, implies_some
-from mapfcnf.encodings.diagrams import Diagrams, Nodes
+from mapfcnf.cnf.clausebuffer import ClauseBuffer
+from mapfcnf.cnf.formula import Formula
+from mapfcnf.encodings.diagrams import Diagrams
 from mapfcnf.problem.distances import Distances
-from mapfcnf.vocabulary import Ints, Rule, clearance
-
-_CHUNK = 1 << 18  # pairs of agent and node looked up at a time
+from mapfcnf.problem.flat import flat
+from mapfcnf.vocabulary import Rule, clearance
 
 
 class Layers:
@@ -27,31 +25,39 @@ class Layers:
         self.formula = Formula()
         self.diagrams = Diagrams(instance.graph, instance.agent_count)
         self.delays: list[list[int]] = [[] for _ in instance.starts]  # c(a, j) at [a][j - 1]
+        self.firsts: list[list[int]] = [[] for _ in instance.starts]  # of each layer's variables
+        self.meetings: list[tuple[int, int, int]] = []  # each `pair` clause, and its step
         self.partners: list[set[int]] = [set() for _ in instance.starts]
+        self.at, self.depth = self.diagrams.positions, self.diagrams.depth
+        self.offsets, self.targets = distances.offsets, distances.targets
+        self.goals, self.shortest = flat(instance.goals), flat(distances.shortest)
+        self.clearance = clearance(rule)
         self._looked_ahead = [-1] * instance.agent_count
         self._rings = [distances.rings(agent) for agent in range(instance.agent_count)]
+        self._out, self._crossing, self._parking = ClauseBuffer(), ClauseBuffer(), ClauseBuffer()
 
     def delayed(self, agent: int, steps: int) -> int:
-        """c(a, j). These are cheap, and may run ahead of the layers."""
+        """c(a, j), with c(a, j) -> c(a, j - 1). These may run ahead of the layers."""
         chain = self.delays[agent]
-        if (missing := steps - len(chain)) > 0:
-            first = self.formula.new_variables(missing, agent)
-            links = np.array([*chain[-1:], *range(first, first + missing)])
-            chain.extend(range(first, first + missing))
-            self.formula.add("delay", clauses(-links[1:], links[:-1]))
+        if steps > len(chain):
+            out, first = ClauseBuffer(), self.formula.new_variables(steps - len(chain), agent)
+            for c in range(first, first + steps - len(chain)):
+                if chain:
+                    out.either(-c, chain[len(chain) - 1])
+                chain.append(c)
+            out.move_to(self.formula, "delay")
         return chain[steps - 1]
 
     def deepen(self, agent: int, depth: int) -> None:
         """Build the agent's layers up to `depth`. No earlier clause needs to change."""
-        built = self.diagrams.depth[agent] + 1
+        built = self.depth[agent] + 1
         if depth < built:
             return
         for _ in range(built, depth + 1):
             self._add_layer(agent)
-        nodes = self.diagrams.nodes(agent, built)
-        self._support(agent, nodes)
-        self._arrival(agent, built, depth)
-        self._keep_apart(agent, nodes, sorted(self.partners[agent]))
+        self._support(agent, built)
+        self._arrival(agent, built)
+        self._keep_apart(agent, built, sorted(self.partners[agent]))
 
     def link(self, agent: int, others: Iterable[int]) -> None:
         """Forbid collisions between the agent and these others, now and in all later layers."""
@@ -59,104 +65,118 @@ class Layers:
         self.partners[agent].update(fresh)
         for other in fresh:
             self.partners[other].add(agent)
-            if self.diagrams.depth[other] >= 0:
-                self._parked(other, [agent], 0)
-        if self.diagrams.depth[agent] >= 0:
-            self._keep_apart(agent, self.diagrams.nodes(agent), fresh)
+            self._parked(other, 0, agent)
+        self._keep_apart(agent, 0, fresh)
 
-    def look_ahead(self, agent: int) -> None:
+    def look_ahead(self, a: int) -> None:
         """Implied: x(a, start, 0), and x(a, v, t) -> some x(a, u, t + 1) or a escapes.
 
         Only from the last two layers can a step leave the diagram, so only there is the escape
         named, and only their clauses are stated again when the agent has grown.
         """
-        depth, done = self.diagrams.depth[agent], self._looked_ahead[agent]
+        at, out, depth, done = self.at, self._out, self.depth[a], self._looked_ahead[a]
         if depth == done:
             return
-        self._looked_ahead[agent] = depth
+        self._looked_ahead[a] = depth
         if done < 0:
-            self.formula.add(
-                "onward", clauses(self.diagrams.at(agent, self.instance.starts[agent], 0))
-            )
-        nodes, firsts = self.diagrams.nodes(agent, max(done - 1, 0)), self.diagrams.layers(agent)[0]
-        nodes = nodes.take(np.flatnonzero(nodes.variables != firsts[depth]))  # parked on the goal
-        owners, after = self.diagrams.adjacent(agent, nodes, 1)
-        steps = np.bincount(owners, minlength=len(nodes.variables))
-        exits = np.flatnonzero(steps <= self.instance.graph.degrees[nodes.vertices])
-        where = np.searchsorted(owners, exits, side="right")
-        options = np.insert(after.variables, where, self.delayed(agent, depth + 1))
-        self.formula.add(
-            "onward", implies_some(nodes.variables, np.insert(owners, where, exits), options)
-        )
+            out.put(at.x(a, self.instance.starts[a], 0))
+            out.close()
+        vertices, escape = self.diagrams.vertices[a].data, self.delayed(a, depth + 1)
+        for j in range(max(done - 1, 0), depth + 1):
+            for place in range(1 if j == depth else 0, at.sizes[a, j + 1]):  # not the parked one
+                v = vertices[place]
+                t = at.step(a, v) + j
+                out.put(-at.x(a, v, t))
+                if self._put_around(a, v, t + 1) <= self.offsets[v + 1] - self.offsets[v]:
+                    out.put(escape)
+                out.close()
+        out.move_to(self.formula, "onward")
 
     def _add_layer(self, agent: int) -> None:
-        if ring := next(self._rings[agent], None):
-            vertices = np.array(ring, dtype=np.int32)
-            steps = self.distances.shortest[agent] - self.distances.to_goal[agent, vertices]
-            self.diagrams.add_vertices(agent, vertices, steps)
+        ring = next(self._rings[agent], None)
+        if ring is not None and len(ring):
+            steps = self.shortest[agent] - self.distances.to_goal[agent][ring]
+            self.diagrams.add_vertices(agent, ring, steps)
         size = len(self.diagrams.vertices[agent])
-        self.diagrams.add_layer(agent, self.formula.new_variables(size, agent), size)
+        first = self.formula.new_variables(size, agent)
+        self.firsts[agent].append(first)
+        self.diagrams.add_layer(agent, first, size)
 
-    def _support(self, agent: int, nodes: Nodes) -> None:
+    def _support(self, a: int, from_layer: int) -> None:
         """x(a, v, t) -> some x(a, u, t - 1), where u is v or next to it."""
-        later = nodes.take(np.flatnonzero(nodes.times > 0))
-        owners, before = self.diagrams.adjacent(agent, later, -1)
-        self.formula.add("support", implies_some(later.variables, owners, before.variables))
+        at, out, vertices = self.at, self._out, self.diagrams.vertices[a].data
+        for j in range(from_layer, self.depth[a] + 1):
+            for place in range(at.sizes[a, j + 1]):
+                v = vertices[place]
+                t = at.step(a, v) + j
+                if t > 0:
+                    out.put(-at.x(a, v, t))
+                    self._put_around(a, v, t - 1)
+                    out.close()
+        out.move_to(self.formula, "support")
 
-    def _arrival(self, agent: int, first: int, last: int) -> None:
-        """c(a, j + 1) or x(a, goal, D(a) + j). The goal is the first vertex of every layer."""
-        self.delayed(agent, last + 1)
-        on_goal = self.diagrams.layers(agent)[0][first:]
-        self.formula.add("arrival", clauses(self.delays[agent][first : last + 1], on_goal))
+    def _put_around(self, a: int, v: int, t: int) -> int:
+        """Put x(a, u, t) for each u that is v or next to it. Returns how many of them exist."""
+        found = 0
+        for arc in range(self.offsets[v] - 1, self.offsets[v + 1]):
+            x = self.at.x(a, self.targets[arc] if arc >= self.offsets[v] else v, t)
+            self._out.put(x)
+            found += x > 0
+        return found
 
-    def _keep_apart(self, agent: int, nodes: Nodes, others: list[int]) -> None:
-        present = np.array([other for other in others if self.diagrams.depth[other] >= 0])
-        batch = max(1, _CHUNK // len(nodes.variables))
-        for first in range(0, len(present), batch):
-            some = present[first : first + batch]
-            self._exclude("vertex", nodes, some, 0)
-            if self.rule == "vacant":
-                self._exclude("follow", nodes, some, -1)
-                self._exclude("follow", nodes, some, 1)
-            else:
-                self._no_swaps(agent, nodes, some)
-        self._parked(agent, others, int(nodes.variables[0]))
+    def _arrival(self, a: int, from_layer: int) -> None:
+        """c(a, j + 1) or x(a, goal, D(a) + j)."""
+        self.delayed(a, self.depth[a] + 1)
+        for j in range(from_layer, self.depth[a] + 1):
+            on_goal = self.at.x(a, self.goals[a], self.shortest[a] + j)
+            self._out.either(self.delayed(a, j + 1), on_goal)
+        self._out.move_to(self.formula, "arrival")
 
-    def _meetings(self, nodes: Nodes, others: Ints, shift: int) -> tuple[Ints, Ints, Ints]:
-        """Every x(b, v, t + shift) for a node (v, t): the node's index, b, and the variable."""
-        theirs = self.diagrams.at(others[:, None], nodes.vertices, nodes.times + shift).ravel()
-        found = np.flatnonzero(theirs)
-        rows, index = np.divmod(found, len(nodes.variables))
-        return index, others[rows], theirs[found]
+    def _keep_apart(self, a: int, from_layer: int, others: list[int]) -> None:
+        """For each x(a, v, t) from this layer on, at a vertex and near a step that b has too."""
+        at, vertices, depth = self.at, self.diagrams.vertices[a].data, self.depth[a]
+        for b in others:
+            theirs = self.depth[b]
+            for place in range(len(vertices)):
+                v = vertices[place]
+                if at.has(b, v):
+                    first = max(at.step(a, v) + from_layer, at.step(b, v) - 1)
+                    for t in range(
+                        first, min(at.step(a, v) + depth, at.step(b, v) + theirs + 1) + 1
+                    ):
+                        if at.x(a, v, t):
+                            self._no_collision(a, b, v, t)
+            self._parked(a, from_layer, b)
+        self._out.move_to(self.formula, "vertex")
+        self._crossing.move_to(self.formula, "follow" if self.rule == "vacant" else "swap")
+        self._parking.move_to(self.formula, "parked")
 
-    def _exclude(self, family: str, nodes: Nodes, others: Ints, shift: int) -> None:
-        """Not x(a, v, t) and x(b, v, t + shift)."""
-        index, _, theirs = self._meetings(nodes, others, shift)
-        self.formula.add(family, clauses(-nodes.variables[index], -theirs))
+    def _no_collision(self, a: int, b: int, v: int, t: int) -> int:
+        """Not x(a, v, t) and x(b, v, t). Under `vacant`, nor with x(b, v, t - 1) or x(b, v, t + 1).
 
-    def _no_swaps(self, agent: int, nodes: Nodes, others: Ints) -> None:
-        """Not x(a, u, t - 1) and x(a, v, t) and x(b, v, t - 1) and x(b, u, t)."""
-        index, b, b_from = self._meetings(nodes, others, -1)
-        meeting, u = self.instance.graph.neighbours(nodes.vertices[index])
-        t = nodes.times[index][meeting]
-        a_from, b_to = self.diagrams.at(agent, u, t - 1), self.diagrams.at(b[meeting], u, t)
-        swap = np.flatnonzero((a_from > 0) & (b_to > 0))
-        a_to = nodes.variables[index][meeting[swap]]
-        self.formula.add("swap", clauses(-a_from[swap], -a_to, -b_from[meeting[swap]], -b_to[swap]))
+        Under `standard`, not x(a, u, t - 1) and x(a, v, t) and x(b, v, t - 1) and x(b, u, t).
+        """
+        at, crossing, here = self.at, self._crossing, self.at.x(a, v, t)
+        if at.x(b, v, t):
+            self._out.either(-here, -at.x(b, v, t))
+        if self.clearance > 1:
+            for near in range(t - 1, t + 2, 2):
+                if at.x(b, v, near):
+                    crossing.either(-here, -at.x(b, v, near))
+        elif at.x(b, v, t - 1):
+            for arc in range(self.offsets[v], self.offsets[v + 1]):
+                u = self.targets[arc]
+                if at.x(a, u, t - 1) and at.x(b, u, t):
+                    crossing.put(-at.x(a, u, t - 1))
+                    crossing.put(-here)
+                    crossing.either(-at.x(b, v, t - 1), -at.x(b, u, t))
+        return 0
 
-    def _parked(self, visitor: int, owners: list[int], from_variable: int) -> None:
+    def _parked(self, b: int, from_layer: int, a: int) -> None:
         """x(b, goal of a, t) -> c(a, t - D(a) + 1), or one step more under `vacant`."""
-        goals = np.array([self.instance.goals[owner] for owner in owners], dtype=np.int64)
-        steps = self.distances.shortest[visitor] - self.distances.to_goal[visitor, goals]
-        times = steps[:, None] + np.arange(self.diagrams.depth[visitor] + 1)
-        visits = self.diagrams.at(visitor, goals[:, None], times)
-        rows, layers = np.nonzero(visits >= max(from_variable, 1))
-        premises, delays = [], []
-        for row, visit, time in zip(
-            rows.tolist(), visits[rows, layers].tolist(), times[rows, layers].tolist(), strict=True
-        ):
-            delay = time + clearance(self.rule) - self.distances.shortest[owners[row]]
-            if delay > 0:
-                premises.append(-visit)
-                delays.append(self.delayed(owners[row], delay))
-        self.formula.add("parked", clauses(premises, delays))
+        at, goal = self.at, self.goals[a]
+        for j in range(from_layer, self.depth[b] + 1 if at.has(b, goal) else 0):
+            t = at.step(b, goal) + j
+            delay = t + self.clearance - self.shortest[a]
+            if delay > 0 and at.x(b, goal, t):
+                self._parking.either(-at.x(b, goal, t), self.delayed(a, delay))

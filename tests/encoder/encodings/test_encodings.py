@@ -114,8 +114,8 @@ def test_pair_clauses_agree_with_exhaustive_search(rule):
         layers = linked_layers(distances, rule, [3, 3])
         layers.formula.blocks.clear()
         add_mutexes(layers, 0, 1)
-        for family, (first, second, *_) in layers.formula.blocks:
-            if family == "pair":
+        for family, literals in layers.formula.blocks:
+            for first, second, _ in literals.reshape(-1, 3) if family == "pair" else []:
                 claims += 1
                 claimed = min(layers.delays[0].index(first), layers.delays[1].index(second)) + 1
                 assert claimed <= best - sum(distances.shortest), instance
