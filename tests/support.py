@@ -1,6 +1,7 @@
 """What many tests need: the reference data, the command line, and small random instances."""
 
 import json
+import random
 import subprocess
 import sys
 import time
@@ -10,12 +11,15 @@ import psutil
 import pytest
 
 from mapfcnf import InputError, Instance
+from mapfcnf.solvability.regions import Regions
 from mapfsat.solvers.profiles import find_solver
 from warm import run_forked
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
 RULES = ("vacant", "standard")
+# Three agents reverse their order in a corridor with two bays.
+JAM = Instance.from_rows([".....", "@.@.@"], [(1, 0), (2, 0), (3, 0)], [(3, 0), (2, 0), (1, 0)])
 
 
 def shared(name):
@@ -100,3 +104,23 @@ def gone(pid):
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def crowd(seed, side, agents, walls):
+    """A seeded square grid with so many agents, all in its largest region."""
+    rng = random.Random(seed)
+    free = [[rng.random() >= walls for _ in range(side)] for _ in range(side)]
+    graph = Instance.from_array(free, [], []).graph
+    regions = Regions(graph)
+    cells = graph.positions(
+        [v for v in range(graph.size) if regions.of[v] == regions.sizes.argmax()]
+    )
+    return Instance.from_array(free, rng.sample(cells, agents), rng.sample(cells, agents))
+
+
+def rectangle(side):
+    """Two agents that cross an open square, so that all their shortest paths collide."""
+    last = side - 1
+    return Instance.from_rows(
+        ["." * side] * side, [(1, 0), (0, 1)], [(last - 1, last), (last, last - 1)]
+    )

@@ -1,150 +1,118 @@
-"""Who is where and when, and routing one agent through the others.
+"""The reservation table: who is where and when.
 
-Sets of agents are bit masks. Nothing here proves anything: it only finds plans sooner.
+The visits to vertex v lie in order of time in the slots first[v] to first[v] + count[v] - 1. Each
+is one step of one agent, and names the vertex that it goes on to. Routes here may collide.
 """
 
-import sys
-from collections.abc import Iterator
-
 from mapfcnf.problem.distances import Distances
+from mapfcnf.problem.flat import filled, flat, grown
 from mapfcnf.vocabulary import Route, Rule, clearance
 
-NEVER = sys.maxsize
-
-
-def members(mask: int) -> Iterator[int]:
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
+NEVER = 2**30  # a step later than any other
 
 
 class Traffic:
     def __init__(self, distances: Distances, rule: Rule) -> None:
-        self.distances, instance = distances, distances.instance
+        instance, size = distances.instance, distances.instance.graph.size
+        self.offsets, self.targets = distances.offsets, distances.targets
+        self.to_goal, self.shortest = distances.to_goal.data, flat(distances.shortest)
+        self.starts, self.goals = flat(instance.starts), flat(instance.goals)
+        self.clearance = clearance(rule)
         self.routes: list[Route] = [[] for _ in instance.starts]  # empty: not placed
-        self.expansions = 0
-        self._size = size = instance.graph.size
-        self._clearance = clearance(rule)
-        self._swaps = rule == "standard"  # under `vacant` a swap is a case of following
-        self._shifts = range((1 - self._clearance) * size, self._clearance * size, size)
-        self._busy: dict[int, int] = {}  # time * size + vertex: who keeps others from being there
-        self._parked_from = [NEVER] * size
-        self._owner = {goal: agent for agent, goal in enumerate(instance.goals)}
-        self._visits: list[dict[int, int]] = [{} for _ in instance.goals]  # visitor: last step
+        self.work = 0  # of all who route here, in the units of `Session.work`
+        self.parked_from, self.owner = filled(size, NEVER), filled(size, -1)
+        for agent in range(len(self.goals)):
+            self.owner[self.goals[agent]] = agent
+        # A vertex always has one spare slot, so that each gap between its visits has a slot too.
+        self.first, self.count, self._room = flat(range(size)), filled(size), filled(size, 1)
+        self.times, self.agents, self.onward = filled(size), filled(size), filled(size)
+        self.slots = size
 
     def delay(self, agent: int) -> int:
-        return len(self.routes[agent]) - 1 - self.distances.shortest[agent]
+        return len(self.routes[agent]) - 1 - self.shortest[agent]
 
     def place(self, agent: int, route: Route) -> None:
         """Replace the agent's route. An empty one takes it off the map."""
-        busy, bit, owner = self._busy, 1 << agent, self._owner
-        for key in self._keys(self.routes[agent]):
-            if rest := busy.pop(key) ^ bit:
-                busy[key] = rest
-        for goal in owner.keys() & self.routes[agent]:
-            self._visits[owner[goal]].pop(agent, None)
-        for key in self._keys(route):
-            busy[key] = busy.get(key, 0) | bit
-        for time, vertex in enumerate(route):
-            if owner.get(vertex, agent) != agent:
-                self._visits[owner[vertex]][agent] = time
-        self._parked_from[self.distances.instance.goals[agent]] = len(route) if route else NEVER
+        old, last = self.routes[agent], len(route) - 1
+        for time in range(len(old)):
+            self._remove(old[time], time, agent)
+        for time in range(last + 1):
+            self._insert(route[time], time, agent, route[min(time + 1, last)])
+        self.parked_from[self.goals[agent]] = len(route) if route else NEVER
         self.routes[agent] = route
+        self.work += len(old) + len(route)
 
-    def colliders(self, agent: int, route: Route) -> int:
+    def colliders(self, agent: int, route: Route) -> set[int]:
         """The other agents that this route would collide with."""
-        busy, size, hit = self._busy.get, self._size, 0
-        for time, vertex in enumerate(route):
-            key = time * size + vertex
-            hit |= busy(key, 0)
-            if time and self._swaps and (leaving := busy(key - size, 0)):
-                hit |= leaving & busy(time * size + route[time - 1], 0)
-            if time >= self._parked_from[vertex]:
-                hit |= 1 << self._owner[vertex]
-        for visitor, time in self._visits[agent].items():
-            if time + self._clearance >= len(route):
-                hit |= 1 << visitor
-        return hit & ~(1 << agent)
+        hit: set[int] = set()
+        for time in range(len(route)):
+            self.add_hits(hit, route[max(time - 1, 0)], route[time], time)
+        if route:
+            goal = self.goals[agent]
+            for slot in range(self.slot_at(goal, len(route) - self.clearance), self.end(goal)):
+                hit.add(self.agents[slot])
+        hit.discard(agent)
+        self.work += len(route)
+        return hit
 
-    def route(
-        self, agent: int, delay: int, tolerated: int = 0, patience: int = NEVER, stall: int = NEVER
-    ) -> Route | None:
-        """A* in space and time for a route within `delay` that meets few agents, then is early.
+    def add_hits(self, hit: set[int], origin: int, vertex: int, time: int) -> None:
+        """Whom a step from `origin` meets, if it ends on `vertex` at `time`."""
+        slot, end = self.slot_at(vertex, time - 1), self.end(vertex)
+        while slot < end and self.times[slot] < time + self.clearance:
+            if self.clashes(slot, origin, time):
+                hit.add(self.agents[slot])
+            slot += 1
+        if time >= self.parked_from[vertex]:
+            hit.add(self.owner[vertex])
 
-        States of one rank (agents met, earliest arrival) are searched depth first, and a rank is
-        abandoned after `stall` expansions that get no further. None if the route would meet more
-        than `tolerated` agents, or takes over `patience` expansions to find.
-        """
-        size, busy, parked_from = self._size, self._busy.get, self._parked_from
-        around, to_goal = self.distances.around, self.distances.to_goal[agent].data
-        start, others, swaps = self.distances.instance.starts[agent], ~(1 << agent), self._swaps
-        deadline = to_goal[start] + delay
-        ready, met = self._goal_is_free(agent, deadline)
-        met |= busy(start, 0) & others
-        ranks = {(met.bit_count(), max(ready, to_goal[start])): [(start, met)]}
-        reached = {start: (-1, 0)}  # key: (previous key, number of agents met)
-        give_up = self.expansions + patience
-        while ranks and (rank := min(ranks))[0] <= tolerated and self.expansions < give_up:
-            stack = sorted(ranks.pop(rank))
-            furthest = expansions = 0
-            abandon = min(stall, patience)
-            while stack and expansions < abandon:
-                key, met = stack.pop()
-                time, here = divmod(key, size)
-                expansions += 1
-                if time >= ready and not to_goal[here]:
-                    self.expansions += expansions
-                    return self._unwind(reached, key)
-                time += 1
-                if time > furthest:
-                    furthest, abandon = time, expansions + min(stall, patience)
-                base, slack = time * size, deadline - time
-                entering = swaps and busy(base + here, 0)
-                vertices = around[here] + [here]
-                if rank[1] == ready:  # time to spare: still head for the goal first
-                    vertices.sort(key=to_goal.__getitem__, reverse=True)
-                for vertex in vertices:
-                    if (remaining := to_goal[vertex]) > slack:
-                        continue
-                    hit = busy(after := base + vertex, 0)
-                    if entering:
-                        hit |= entering & busy(after - size, 0)
-                    if time >= parked_from[vertex]:
-                        hit |= 1 << self._owner[vertex]
-                    hit = met | (hit & others) if hit else met
-                    count = hit.bit_count()
-                    if count > tolerated or (after in reached and reached[after][1] <= count):
-                        continue
-                    reached[after] = key, count
-                    if hit == met and time + remaining <= rank[1]:
-                        stack.append((after, hit))
-                    else:
-                        later = count, max(time + remaining, rank[1])
-                        ranks.setdefault(later, []).append((after, hit))
-            self.expansions += expansions
-        return None
+    def clashes(self, slot: int, origin: int, time: int) -> bool:
+        """For a visit near `time`. Only under `standard` may one follow it, and then not swap."""
+        return self.clearance > 1 or self.times[slot] == time or self.onward[slot] == origin
 
-    def _keys(self, route: Route) -> set[int]:
-        size = self._size
-        return {time * size + v + shift for shift in self._shifts for time, v in enumerate(route)}
+    def slot_at(self, vertex: int, time: int) -> int:
+        """The slot of the vertex's first visit at or after `time`, or else its spare one."""
+        low, length = self.first[vertex], self.count[vertex]
+        while length > 4:
+            half = length >> 1
+            low += half if self.times[low + half - 1] < time else 0
+            length -= half
+        end = low + length
+        while low < end and self.times[low] < time:
+            low += 1
+        return low
 
-    def _goal_is_free(self, agent: int, deadline: int) -> tuple[int, int]:
-        """The step from which the agent can stay on its goal, and who is too late to wait for."""
-        ready = unavoidable = 0
-        for visitor, time in self._visits[agent].items():
-            if time + self._clearance > deadline:
-                unavoidable |= 1 << visitor
-            else:
-                ready = max(ready, time + self._clearance)
-        return ready, unavoidable
+    def end(self, vertex: int) -> int:
+        return self.first[vertex] + self.count[vertex]
 
-    def _unwind(self, reached: dict[int, tuple[int, int]], key: int) -> Route:
-        route = []
-        while key >= 0:
-            route.append(key % self._size)
-            key = reached[key][0]
-        route.reverse()
-        while len(route) > 1 and route[-2] == route[-1]:
-            route.pop()
-        return route
+    def _insert(self, vertex: int, time: int, agent: int, onward: int) -> None:
+        if self.count[vertex] + 1 == self._room[vertex]:
+            self._make_room(vertex)
+        slot = self.end(vertex)
+        while slot > self.first[vertex] and self.times[slot - 1] > time:
+            self._copy(slot - 1, slot)
+            slot -= 1
+        self.times[slot], self.agents[slot], self.onward[slot] = time, agent, onward
+        self.count[vertex] += 1
+
+    def _remove(self, vertex: int, time: int, agent: int) -> None:
+        found = self.slot_at(vertex, time)
+        while self.agents[found] != agent:
+            found += 1
+        self.count[vertex] -= 1
+        for slot in range(found, self.end(vertex)):
+            self._copy(slot + 1, slot)
+
+    def _make_room(self, vertex: int) -> None:
+        first = self.slots
+        self._room[vertex] = 2 * self._room[vertex] + 2
+        self.slots += self._room[vertex]
+        if self.slots > len(self.times):
+            self.times, self.agents = grown(self.times, self.slots), grown(self.agents, self.slots)
+            self.onward = grown(self.onward, self.slots)
+        for index in range(self.count[vertex]):
+            self._copy(self.first[vertex] + index, first + index)
+        self.first[vertex] = first
+
+    def _copy(self, source: int, target: int) -> None:
+        self.times[target], self.agents[target] = self.times[source], self.agents[source]
+        self.onward[target] = self.onward[source]

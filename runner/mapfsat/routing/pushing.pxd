@@ -1,0 +1,38 @@
+cimport cython
+from mapfsat.routing.dice cimport Dice
+
+cdef int _DEAD_END, _JUNCTION
+
+@cython.final
+cdef class Pusher:
+    cdef int[::1] offsets, targets, goals, _now, _after
+    cdef int[::1] _holder, _claimant, _options, _tried, _partner, _chain
+    cdef int[:, ::1] to_goal
+    cdef bint _rotations
+    cdef Dice _dice
+
+    @cython.locals(agent=int, rank=int, found=bint)
+    cpdef bint step(self, int[::1] now, int[::1] order, int[::1] forced, int[::1] after)
+
+    @cython.locals(away=int, placed=int, rank=int)
+    cpdef int reorder(self, int[::1] now, int[::1] before, int[::1] ties, int[::1] order)
+
+    @cython.locals(depth=int, link=int)
+    cdef bint _push(self, int first)
+
+    cdef bint _claim(self, int agent, int vertex)
+    cdef bint _closes_circle(self, int agent, int vertex)
+
+    @cython.locals(first=int, degree=int, index=int, other=int, hole=int, low=int, high=int)
+    cdef void _rank_options(self, int agent)
+
+    @cython.locals(partner=int, arc=int)
+    cdef int _swap_partner(self, int agent, int wanted)
+
+    cdef bint _must_swap(self, int pusher, int pushed, int back, int front)
+    cdef bint _leads_to_junction(self, int back, int front)
+
+    @cython.locals(arc=int, niche=bint)
+    cdef int _only_way_on(self, int back, int front)
+
+    cdef inline bint _nearer(self, int agent, int vertex, int other)

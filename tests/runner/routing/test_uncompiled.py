@@ -1,0 +1,54 @@
+"""The loops give the same results with and without a compiler."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from mapfcnf.problem import breadth
+from support import ROOT
+
+PROGRAM = """
+import hashlib, sys
+from pathlib import Path
+from mapfcnf.problem import breadth
+from mapfcnf.problem.distances import Distances
+from mapfsat import solve
+from mapfsat.proofs.verification import verify
+from mapfsat.routing.planner import Planner
+from support import RULES, crowd, rectangle
+
+print(breadth.__file__.endswith(".py"))
+for rule in RULES:
+    for objective in "soc", "makespan":
+        planner = Planner(Distances(crowd(3, 8, 22, 0.1)), rule, objective, 0)
+        while planner.work < 60_000:
+            planner.advance()
+        print(planner.work, planner.plan)
+    for number, instance in enumerate([crowd(4, 7, 9, 0.15), crowd(5, 3, 5, 0), rectangle(17)]):
+        folder = Path(sys.argv[1], f"{rule}{number}")
+        print(solve(instance, rule=rule, workdir=folder, proof=True).paths, *verify(folder, None))
+        print(hashlib.sha256((folder / "unsat.cnf").read_bytes()).hexdigest())
+"""
+
+
+def test_the_same_plans_and_formulas(tmp_path):
+    if breadth.__file__.endswith(".py"):
+        pytest.skip("the loops are not compiled")
+    plain = tmp_path / "plain"
+    for name in "encoder", "runner":
+        shutil.copytree(ROOT / name, plain / name, ignore=shutil.ignore_patterns("*.so"))
+    for name in "configs", "solvers-bin", "pyproject.toml":
+        (plain / name).symlink_to(ROOT / name)
+
+    def output(root):
+        folders = root / "encoder", root / "runner", ROOT / "tests"
+        env = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, folders))}
+        command = [sys.executable, "-c", PROGRAM, tmp_path / f"work-{root.name}"]
+        return subprocess.check_output(command, env=env, text=True).splitlines()
+
+    compiled, uncompiled = output(ROOT), output(plain)
+    assert (compiled[0], uncompiled[0]) == ("False", "True")
+    assert compiled[1:] == uncompiled[1:]
