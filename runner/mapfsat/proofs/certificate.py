@@ -1,136 +1,69 @@
-"""`solve --proof`: a plan, and a proof that no plan is cheaper, in files that `verify` checks."""
+"""What a certificate holds, and its files. docs/proofs.md describes the format."""
 
 import hashlib
 import json
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from mapfcnf.decode import checked_paths
-from mapfcnf.encode import Encoded, ask_layers, encode, linked_layers
-from mapfcnf.encodings.question import makespan_question, sum_of_costs_question
-from mapfcnf.errors import InputError, SolverError
-from mapfcnf.problem.checker import plan_costs
-from mapfcnf.problem.distances import Distances
-from mapfcnf.vocabulary import Encoding, Objective, Plan, Rule
-from mapfsat.formats.native import write_instance, write_plan
-from mapfsat.options import Options
-from mapfsat.result import Result
-from mapfsat.search.bounds import Bounds
-from mapfsat.search.run import Run
-from mapfsat.solvers.oneshot import consult
-from mapfsat.solvers.profiles import Solver
-from mapfsat.storage.files import write_text
-from mapfsat.storage.formula_files import write_formula
-from mapfsat.storage.workspace import not_ours, require_ours
+from mapfcnf.errors import InputError
+from mapfcnf.vocabulary import Encoding, Objective, Rule
+from mapfsat.options import checked_option
+from mapfsat.storage.files import read_text
+from mapfsat.storage.formula_files import MAX_FORMULA_BYTES
 
-CERTIFICATE_FORMAT = 1
+CERTIFICATE_FORMAT = 2
 CERTIFICATE, INSTANCE, PLAN = "certificate.json", "instance.json", "plan.json"
-FORMULA, PROOF = "unsat.cnf", "unsat.drup"
+FORMULA, VARIABLES, PROOF = "unsat.cnf", "unsat.vars.json", "unsat.drup"
 
 
 @dataclass(frozen=True)
 class Certificate:
-    """The claim, and the recipe of the formula. No recipe can make a false claim provable.
-
-    With `layers`, any `depths` give a relaxation, and any `order` of the agents the same sum.
-    """
+    """The claim, and what helps to check it. None of that help can make a false claim pass."""
 
     format: int
-    plan_sha256: str
+    plan_sha256: str | None  # None where a limit came before any plan
     instance_sha256: str
-    proof_sha256: str | None  # None where the cost is the sum, or the longest, of the distances
+    proof_sha256: str | None  # None where the shortest distances alone give the bound
     rule: Rule
     objective: Objective
-    cost: int
+    cost: int | None
+    lower_bound: int
     encoding: Encoding
     cardinality: str
-    depths: list[int]
-    order: list[int]
+    order: list[int]  # of the agents in the `total` counter of `ladder`
+    meetings: list[Any] = field(default_factory=list)  # a step for each `pair` clause
+    ledger: dict[str, Any] | None = None  # None: the formula asks for a plan below the bound
 
 
-def require_provable(options: Options, solver: Solver) -> None:
-    if options.workdir is None:
-        raise InputError("--proof needs --workdir DIR, to keep the proof in")
-    if options.suboptimality != 1 or options.independence != "off":
-        raise InputError("--proof goes with neither --suboptimality nor --independence")
-    if solver.proof is None:
-        raise InputError(f"the solver {solver.name!r} has no 'proof' command; use glucose")
-    _refuse_to_overwrite(options.workdir)
+def read_certificate(path: Path, agents: int) -> Certificate:
+    text = read_text(path, MAX_FORMULA_BYTES)
+    try:
+        stored = json.loads(text)
+        if stored["format"] == 1:  # always of an optimum; the variable map has the depths too
+            stored["lower_bound"] = stored["cost"]
+            del stored["depths"]
+        elif stored["format"] != CERTIFICATE_FORMAT:
+            raise InputError(f"format {stored['format']!r} needs a newer mapfsat")
+        for name in "rule", "objective", "encoding", "cardinality":
+            stored[name] = checked_option(name, stored[name])
+        claim = Certificate(**stored)
+        numbers = [0 if claim.cost is None else claim.cost, claim.lower_bound, *claim.order]
+        if not all(type(number) is int and 0 <= number < 2**62 for number in numbers):
+            raise InputError("cost, lower_bound and order must be whole numbers")
+        # An agent counted twice would make the formula stricter than the question.
+        if claim.encoding == "layers" and sorted(claim.order) != list(range(agents)):
+            raise InputError("order must name every agent once")
+    except InputError as error:
+        raise error.in_file(str(path)) from None
+    except (LookupError, TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"not a certificate ({error})", str(path)) from None
+    return claim
 
 
-def _refuse_to_overwrite(folder: Path) -> None:
-    """Only files that an earlier certificate vouches for may be replaced."""
-    digests: dict[str, tuple[str, Callable[[Path], str]]] = {
-        INSTANCE: ("instance_sha256", file_digest),
-        PLAN: ("plan_sha256", lambda path: plan_digest(json.loads(path.read_bytes())["paths"])),
-        PROOF: ("proof_sha256", file_digest),
-    }
-    require_ours(folder / CERTIFICATE, b'"plan_sha256"')
-    for name, (key, digest) in digests.items():
-        try:
-            ours = not (folder / name).exists() or (
-                json.loads((folder / CERTIFICATE).read_bytes())[key] == digest(folder / name)
-            )
-        except (OSError, LookupError, TypeError, ValueError):
-            ours = False
-        if not ours:
-            raise not_ours(folder / name)
-
-
-def cheaper_plan_formula(distances: Distances, claim: Certificate) -> Encoded:
-    """A formula that every plan cheaper than the claimed cost would satisfy."""
-    shortest = distances.shortest
-    if claim.objective == "soc":
-        question = sum_of_costs_question(shortest, claim.cost - 1 - sum(shortest))
-    else:
-        question = makespan_question(shortest, claim.cost - 1)
-    if claim.encoding != "layers":
-        return encode(distances, question, claim.encoding, claim.rule, claim.cardinality)
-    depths = list(map(min, claim.depths, question.delays))
-    layers = linked_layers(distances, claim.rule, depths)
-    return ask_layers(layers, question, claim.cardinality, claim.order)
-
-
-def write_certificate(run: Run, bounds: Bounds) -> None:
-    options, instance, file = run.options, bounds.distances.instance, run.workspace.result_file
-    paths, agents = checked_paths(instance, bounds.plan, options.rule), instance.agent_count
-    depths, order = bounds.witness or ([-1] * agents, list(range(agents)))
-    write_text(file(INSTANCE), write_instance(instance))
-    claim = Certificate(
-        format=CERTIFICATE_FORMAT,
-        rule=options.rule,
-        objective=options.objective,
-        cost=bounds.lower,
-        encoding=options.encoding,
-        cardinality=options.cardinality,
-        depths=depths,
-        order=order,
-        plan_sha256=plan_digest(paths),
-        instance_sha256=file_digest(file(INSTANCE)),
-        proof_sha256=None,
-    )
-    if bounds.lower > bounds.trivial:
-        cnf = run.workspace.next_file("proof", ".cnf")
-        with run.timed("encode"):
-            encoded = cheaper_plan_formula(bounds.distances, claim)
-            write_formula(cnf, encoded)
-            write_formula(file(FORMULA), encoded)
-        if consult(run, encoded, cnf, with_proof=True) is not None:
-            raise SolverError("the solver said UNSAT to the last bound, and now says SAT")
-        if not cnf.with_suffix(".drup").exists():
-            raise SolverError(f"the solver {run.solver.name} wrote no proof")
-        cnf.with_suffix(".drup").replace(file(PROOF))
-        claim = replace(claim, proof_sha256=file_digest(file(PROOF)))
-    result = Result(
-        "optimal", options.rule, options.objective, *plan_costs(paths), bounds.lower, paths
-    )
-    write_text(file(PLAN), write_plan(instance, result))
-    write_text(file(CERTIFICATE), json.dumps(asdict(claim)) + "\n")
-
-
-def plan_digest(paths: Plan) -> str:
-    return hashlib.sha256(json.dumps(paths).encode()).hexdigest()
+def plan_digest(text: str | bytes) -> str:
+    """Of the paths alone, so that `solve -o` may write the same plan there with its statistics."""
+    return hashlib.sha256(json.dumps(json.loads(text)["paths"]).encode()).hexdigest()
 
 
 def file_digest(path: Path) -> str:

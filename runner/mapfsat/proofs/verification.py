@@ -1,107 +1,176 @@
-"""`verify`: checking a certificate again, trusting neither the solver nor the search."""
+"""`verify`: checking a certificate, trusting neither the solver, the search nor `layers`."""
 
 import json
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-from mapfcnf.cnf.dimacs import without_comments
-from mapfcnf.encode import cnf_text
-from mapfcnf.encodings.question import combined_cost
-from mapfcnf.errors import InputError, MapfError
+from mapfcnf.errors import InputError
 from mapfcnf.problem.checker import check_plan, plan_costs
-from mapfcnf.problem.distances import Distances
 from mapfcnf.problem.instance import Instance
 from mapfsat.formats import load
 from mapfsat.formats.plans import load_plan
-from mapfsat.options import checked_option
 from mapfsat.proofs import certificate as c
+from mapfsat.proofs import rebuilding
+from mapfsat.proofs.audit import families, meetings
+from mapfsat.proofs.audit.clauses import Clauses, VerificationError, read_clauses, require
+from mapfsat.proofs.audit.ledger import Ledger
+from mapfsat.proofs.audit.meanings import Meanings, Problem
+from mapfsat.proofs.refutation import check_with_dratify, check_with_program
 from mapfsat.storage.files import read_bytes, read_text
 from mapfsat.storage.formula_files import MAX_FORMULA_BYTES
 
+Audit = Callable[[Clauses], None]
+_FOR_EVERY_PLAN = {
+    "support": families.support,
+    "onward": families.onward,
+    "arrival": families.arrival,
+    "delay": families.delay,
+    "vertex": families.apart,
+    "follow": families.apart,
+    "swap": families.swap,
+    "parked": families.parked,
+    "mutex": meetings.mutex,
+}
 
-class VerificationError(MapfError):
-    """The files do not prove what they claim."""
 
-
-def verify(folder: Path, expected: Instance | None) -> Iterator[str]:
+def verify(folder: Path, expected: Instance | None, checker: str | None = None) -> Iterator[str]:
     """Yields a line for each check that passes, and raises at the first that does not."""
     instance = load(folder / c.INSTANCE)
-    claim = _read_certificate(folder / c.CERTIFICATE, instance.agent_count)
-    if expected is not None:
-        same = all(
-            getattr(expected, a) == getattr(instance, a) for a in ("graph", "starts", "goals")
-        )
-        _require(same, folder / c.INSTANCE, "it is not the instance that you named")
-    changed = c.file_digest(folder / c.INSTANCE) != claim.instance_sha256
-    _require(not changed, folder / c.INSTANCE, "it was changed")
+    claim = c.read_certificate(folder / c.CERTIFICATE, instance.agent_count)
+    with _about(folder / c.INSTANCE):
+        require(_same(instance, expected or instance), "it is not the instance that you named")
+        require(c.file_digest(folder / c.INSTANCE) == claim.instance_sha256, "it was changed")
     objective = "sum of costs" if claim.objective == "soc" else "makespan"
-    _check_plan(folder / c.PLAN, instance, claim)
-    yield f"plan: valid under the rule {claim.rule}, with {objective} {claim.cost}"
-    distances = Distances(instance)
-    if claim.cost == combined_cost(claim.objective, distances.shortest):
+    if claim.cost is not None:
+        with _about(folder / c.PLAN):
+            _check_plan(folder / c.PLAN, instance, claim)
+        yield f"plan: valid under the rule {claim.rule}, with {objective} {claim.cost}"
+    problem = Problem(instance, claim.rule)
+    shortest = problem.shortest.tolist()
+    if claim.lower_bound <= (
+        sum(shortest) if claim.objective == "soc" else max(shortest, default=0)
+    ):
         yield "bound: the agents' shortest distances alone cost as much, so no proof is needed"
     else:
-        rebuilt = b"".join(cnf_text(c.cheaper_plan_formula(distances, claim)))
-        stored = read_bytes(folder / c.FORMULA, MAX_FORMULA_BYTES)
-        same = without_comments(stored) == without_comments(rebuilt)
-        _require(same, folder / c.FORMULA, "it differs from the formula rebuilt from the instance")
-        yield f"formula: the instance gives the same one for {objective} {claim.cost - 1}"
-        yield f"proof: dratify accepts its {_check_proof(folder / c.PROOF, rebuilt, claim):,} steps"
-    yield f"verified: {objective} {claim.cost} is optimal"
+        with _about(folder / c.FORMULA):
+            variables, clauses, cnf = read_clauses(
+                read_bytes(folder / c.FORMULA, MAX_FORMULA_BYTES)
+            )
+        yield from _check_formula(folder, instance, problem, claim, variables, clauses, cnf)
+        del clauses
+        with _about(folder / c.PROOF):
+            outcome = _check_proof(folder / c.PROOF, cnf, claim, checker)
+        yield f"proof: {outcome}"
+    yield f"verified: {_conclusion(claim, objective)}"
+
+
+def _conclusion(claim: c.Certificate, objective: str) -> str:
+    if claim.cost == claim.lower_bound:
+        return f"{objective} {claim.cost} is optimal"
+    bound = f"the {objective} is at least {claim.lower_bound} under the rule {claim.rule}"
+    if claim.cost is None or not claim.lower_bound:
+        return bound
+    ratio = math.ceil(10_000 * claim.cost / claim.lower_bound) / 10_000
+    return f"{bound}, so {claim.cost} is within {ratio:.4f} x the optimum"
+
+
+def _same(instance: Instance, other: Instance) -> bool:
+    return all(getattr(instance, a) == getattr(other, a) for a in ("graph", "starts", "goals"))
 
 
 def _check_plan(path: Path, instance: Instance, claim: c.Certificate) -> None:
     plan = load_plan(path, instance)
     for fault in check_plan(instance, plan.paths, claim.rule):
-        raise VerificationError(f"{path}: {fault.message}")
+        raise VerificationError(fault.message)
     costs = plan_costs(plan.paths)
     cost = costs[claim.objective == "makespan"]
-    _require(cost == claim.cost, path, f"it costs {cost}, but the certificate says {claim.cost}")
+    require(cost == claim.cost, f"it costs {cost}, but the certificate says {claim.cost}")
+    require(cost >= claim.lower_bound, f"it costs less than the bound {claim.lower_bound}")
     stated = plan.sum_of_costs, plan.makespan, plan.rule
-    _require(stated == (*costs, claim.rule), path, "the costs or the rule that it states are wrong")
-    _require(c.plan_digest(plan.paths) == claim.plan_sha256, path, "its paths were changed")
+    require(stated == (*costs, claim.rule), "the costs or the rule that it states are wrong")
+    require(c.plan_digest(read_text(path)) == claim.plan_sha256, "its paths were changed")
 
 
-def _check_proof(path: Path, cnf: bytes, claim: c.Certificate) -> int:
+def _check_formula(
+    folder: Path,
+    instance: Instance,
+    problem: Problem,
+    claim: c.Certificate,
+    variables: int,
+    clauses: dict[str, Clauses],
+    cnf: bytes,
+) -> Iterator[str]:
+    with _about(folder / c.VARIABLES):
+        varmap = json.loads(read_text(folder / c.VARIABLES, MAX_FORMULA_BYTES))
+        question = None if claim.ledger else rebuilding.stored_question(varmap, problem, claim)
+    if question and claim.encoding != "layers":
+        with _about(folder / c.FORMULA):
+            rebuilding.require_same_formula(instance, question, claim, cnf)
+        yield f"formula: taken on trust: the encoding {claim.encoding} gives the same one again"
+        return
+    with _about(folder / c.VARIABLES):
+        m = Meanings(problem, varmap["agents"], variables)
+    audits: dict[str, Audit] = {
+        name: partial(audit, m=m) for name, audit in _FOR_EVERY_PLAN.items()
+    }
+    audits["pair"] = partial(meetings.pair, m=m, meetings=claim.meetings)
+    if question:
+        audits["deadline"] = lambda some: families.deadline(
+            some, m, claim.objective, claim.lower_bound
+        )
+        audits["total"] = lambda some: rebuilding.require_same_total(
+            some, m, varmap["agents"], question, claim
+        )
+    else:
+        with _about(folder / c.CERTIFICATE):
+            ledger = _checked_ledger(m, claim.ledger or {}, claim)
+        yield f"ledger: its {len(ledger.cores):,} cores give the bound {claim.lower_bound}"
+        audits |= {"counter": ledger.counter, "claim": ledger.claim}
+    with _about(folder / c.FORMULA):
+        for family, some in clauses.items():
+            require(
+                family in audits, f"line {some.lines[0]}: no audit allows a {family} clause here"
+            )
+            audits[family](some)
+    audited = sum(len(some.lines) for family, some in clauses.items() if family != "total")
+    yield f"formula: its {audited:,} clauses pass the audit"
+    if "total" in clauses:
+        yield "formula: taken on trust: PySAT gives the same counter for the total again"
+
+
+def _checked_ledger(m: Meanings, stored: dict[str, Any], claim: c.Certificate) -> Ledger:
+    ledger = Ledger(m, stored)
+    bound = ledger.bound(claim.objective)
+    require(
+        bound >= claim.lower_bound, f"the ledger gives {bound}, not the bound {claim.lower_bound}"
+    )
+    return ledger
+
+
+def _check_proof(path: Path, cnf: bytes, claim: c.Certificate, checker: str | None) -> str:
+    proof = read_bytes(path, MAX_FORMULA_BYTES)
+    require(c.file_digest(path) == claim.proof_sha256, "it was changed")
+    return (
+        check_with_dratify(cnf, proof)
+        if checker is None
+        else check_with_program(checker, cnf, path)
+    )
+
+
+@contextmanager
+def _about(path: Path) -> Iterator[None]:
+    """Name the file in whatever goes wrong. A damaged file proves nothing."""
     try:
-        import dratify
-    except ImportError:
-        raise InputError(
-            "checking a proof needs dratify: install mapfsat's extra 'proof'"
+        yield
+    except VerificationError as error:
+        raise VerificationError(f"{path}: {error}") from None
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError, OverflowError, RecursionError) as error:
+        raise VerificationError(
+            f"{path}: it is damaged ({type(error).__name__}: {error})"
         ) from None
-    proof = read_bytes(path, MAX_FORMULA_BYTES).decode(errors="replace")
-    _require(c.file_digest(path) == claim.proof_sha256, path, "it was changed")
-    try:
-        # DRUP only: with RAT steps allowed, dratify accepts a forgery that deletes a reason clause.
-        verdict = dratify.check_proof(dratify.parse_dimacs(cnf.decode()), proof, check_rat=False)
-    except ValueError as error:
-        raise VerificationError(f"{path}: dratify cannot read it: {error}") from None
-    _require(verdict.ok, path, f"dratify rejects it: {verdict.reason}")
-    return int(verdict.steps)
-
-
-def _read_certificate(path: Path, agents: int) -> c.Certificate:
-    text = read_text(path)
-    try:
-        stored = json.loads(text)
-        if stored["format"] != c.CERTIFICATE_FORMAT:
-            raise InputError(f"format {stored['format']!r} needs a newer mapfsat")
-        for name in "rule", "objective", "encoding", "cardinality":
-            stored[name] = checked_option(name, stored[name])
-        claim = c.Certificate(**stored)
-        if not all(type(number) is int for number in [claim.cost, *claim.depths, *claim.order]):
-            raise InputError("cost, depths and order must be whole numbers")
-        # An agent counted twice would make the formula stricter than the question.
-        whole = len(claim.depths) == agents and sorted(claim.order) == list(range(agents))
-        if claim.encoding == "layers" and not whole:
-            raise InputError("depths and order must name every agent once")
-    except InputError as error:
-        raise error.in_file(str(path)) from None
-    except (LookupError, TypeError, ValueError, RecursionError) as error:
-        raise InputError(f"not a certificate ({error})", str(path)) from None
-    return claim
-
-
-def _require(holds: bool, path: Path, otherwise: str) -> None:
-    if not holds:
-        raise VerificationError(f"{path}: {otherwise}")

@@ -1,10 +1,14 @@
 import hashlib
 import json
+import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
 
-from support import run_cli, solve_json
+from mapfsat import save
+from support import ROOT, crowd, installed_solver, run_cli, script, solve_json
 
 pytest.importorskip("dratify")
 pytestmark = pytest.mark.usefixtures("examples")
@@ -13,6 +17,10 @@ CROSSING, CORRIDOR = "examples/crossing.scen", "examples/corridor.scen"
 
 def proved(instance=CROSSING, *flags):
     return solve_json(instance, "--proof", "--workdir", "w", *flags)
+
+
+def can_prove_cores(flags=()):
+    return "pysat:glucose3" not in flags and installed_solver("glucose").incremental_proof
 
 
 def assert_rejected(message, *flags, code=1):
@@ -32,6 +40,8 @@ def edit_json(name, **changes):
     [
         (CROSSING, [], "sum of costs 81"),
         (CROSSING, ["--config", "paper"], "sum of costs 81"),
+        (CROSSING, ["--search", "ladder"], "sum of costs 81"),
+        (CROSSING, ["--jobs", 2], "sum of costs 81"),
         (CROSSING, ["-k", 1], "sum of costs 16"),
         (CORRIDOR, ["--objective", "makespan", "--rule", "standard"], "makespan 4"),
         (CORRIDOR, ["--encoding", "basic", "--cardinality", "totalizer"], "sum of costs 10"),
@@ -40,7 +50,8 @@ def edit_json(name, **changes):
 )
 def test_a_proof_is_verified(instance, flags, claim):
     Path("w").mkdir()
-    assert proved(instance, *flags)["stats"]["search"] == "ladder"
+    one_shot = {"paper", "basic", "ladder"} & set(flags) or not can_prove_cores(flags)
+    assert proved(instance, *flags)["stats"]["search"] == ("ladder" if one_shot else "cores")
     done = run_cli("verify", "w")
     assert (done.returncode, done.stdout.splitlines()[-1]) == (0, f"verified: {claim} is optimal")
 
@@ -56,10 +67,15 @@ def test_a_changed_plan():
 
 
 def test_a_changed_formula():
-    proved()
+    proved(CORRIDOR, "--config", "paper")
+    with Path("w/unsat.cnf").open("r+") as stream:
+        text = stream.read()
+        stream.seek(text.rindex("\n-") + 1)
+        stream.write(" ")
+    assert_rejected("differs from the formula rebuilt")
     with Path("w/unsat.cnf").open("a") as stream:
         stream.write("1 0\n")
-    assert_rejected("differs from the formula rebuilt")
+    assert_rejected("but declares")
 
 
 def test_a_changed_proof_fails_even_with_a_matching_hash():
@@ -70,7 +86,8 @@ def test_a_changed_proof_fails_even_with_a_matching_hash():
     assert_rejected("dratify rejects it")
 
 
-def test_a_forged_proof_of_a_false_optimum():
+@pytest.mark.parametrize("checker", ["dratify", "uncompiled dratify", "drat-trim"])
+def test_a_forged_proof_of_a_false_optimum(checker):
     """It deletes the reason for a literal, and adds the opposite as a RAT step."""
     Path("i.json").write_text('{"grid": ["..."], "agents": [{"start": [0, 0], "goal": [2, 0]}]}')
     proved("i.json")
@@ -82,11 +99,78 @@ def test_a_forged_proof_of_a_false_optimum():
     edit_json(
         "certificate.json",
         cost=3,
-        depths=[0],
+        lower_bound=3,
         plan_sha256=next(digests),
         proof_sha256=next(digests),
     )
-    assert_rejected("dratify rejects it")
+    if checker == "drat-trim":
+        assert_rejected("drat-trim rejects it: s NOT VERIFIED", "--checker", drat_trim())
+    elif checker == "dratify":
+        assert_rejected("dratify rejects it")
+    else:
+        Path("cdclkit.py").write_text("raise ImportError")
+        done = run_cli("verify", "w", env=os.environ | {"PYTHONPATH": "."})
+        assert (done.returncode, "dratify rejects it" in done.stderr) == (1, True)
+
+
+def drat_trim():
+    return shutil.which("drat-trim") or pytest.skip("drat-trim is not installed")
+
+
+def test_drat_trim_accepts_the_files_as_they_are():
+    program = drat_trim()
+    proved()
+    assert b"s VERIFIED" in subprocess.check_output([program, "w/unsat.cnf", "w/unsat.drup"])
+    assert "proof: drat-trim accepts it" in run_cli("verify", "w", "--checker", program).stdout
+
+
+@pytest.mark.parametrize(
+    ("body", "code"),
+    [
+        ('grep -q "^p cnf" "$1" && test -s "$2" && echo s VERIFIED', 0),
+        ("echo s NOT VERIFIED", 1),
+        ("echo s VERIFIED; kill -9 $$", 1),
+        ("true", 1),
+    ],
+)
+def test_an_outside_checker_must_say_verified(body, code):
+    proved()
+    checker = script(Path("my checker").absolute(), body)
+    assert run_cli("verify", "w", "--checker", checker).returncode == code
+    assert_rejected("cannot start the checker", "--checker", "no-such-checker", code=2)
+
+
+@pytest.mark.parametrize("search", [[], ["--search", "ladder"], ["--config", "paper"]])
+@pytest.mark.parametrize("objective", ["soc", "makespan"])
+@pytest.mark.parametrize("weight", [1.2, "inf"])
+def test_a_bounded_plan_has_a_proved_ratio(search, objective, weight):
+    flags = "--objective", objective, "--suboptimality", weight, "--no-router"
+    result = proved(CORRIDOR, *search, *flags)
+    *_, proof, last = run_cli("verify", "w").stdout.splitlines()
+    assert proof.startswith("proof: dratify accepts")
+    if result["status"] == "optimal":
+        assert last.endswith(f"{result['lower_bound']} is optimal")
+    else:
+        assert f"at least {result['lower_bound']} " in last
+        assert float(last.split()[-4]) == pytest.approx(result["stats"]["ratio"], abs=2e-4)
+
+
+@pytest.mark.parametrize("search", [[], ["--search", "ladder"], ["--no-router"]])
+def test_a_limit_leaves_a_certificate_of_the_bound(search):
+    save("crowd.json", crowd(seed=6, side=12, agents=50, walls=0.1))
+    result = solve_json(
+        "crowd.json", "--proof", "--workdir", "w", "--time-limit", 1.5, *search, code=4
+    )
+    last = run_cli("verify", "w").stdout.splitlines()[-1]
+    assert last.startswith(f"verified: the sum of costs is at least {result['lower_bound']} ")
+    assert ("x the optimum" in last) == (search != ["--no-router"])
+
+
+def test_a_certificate_of_format_1_is_audited_too():
+    shutil.copytree(ROOT / "tests/stored/1/proof", "w")
+    assert "clauses pass the audit" in run_cli("verify", "w").stdout
+    edit_json("certificate.json", rule="vacant")
+    assert_rejected("forbids")
 
 
 @pytest.mark.parametrize("name", ["instance.json", "plan.json", "unsat.drup", "unsat.vars.json"])
@@ -103,7 +187,9 @@ def test_a_costlier_plan_cannot_borrow_the_proof():
     edit_json("plan.json", paths=paths, sum_of_costs=87, makespan=17)
     digest = hashlib.sha256(json.dumps(paths).encode()).hexdigest()
     edit_json("certificate.json", cost=87, plan_sha256=digest)
-    assert_rejected("differs from the formula rebuilt")
+    assert "at least 81 under the rule vacant, so 87 is" in run_cli("verify", "w").stdout
+    edit_json("certificate.json", lower_bound=87)
+    assert_rejected("the ledger gives 81" if can_prove_cores() else "leaves out plans")
     edit_json("certificate.json", order=[0, 0, 1, 2, 3, 4])
     assert_rejected("every agent once", code=2)
 
@@ -118,8 +204,8 @@ def test_the_proof_is_held_against_the_users_instance():
     ("flags", "message"),
     [
         ([], "needs --workdir"),
-        (["--workdir", "w", "--search", "cores"], "without --proof"),
-        (["--workdir", "w", "--suboptimality", 2], "neither --suboptimality"),
+        (["--workdir", "w", "--search", "cores", "--solver", "pysat:g3"], "incremental_proof"),
+        (["--workdir", "w", "--independence", "full"], "not go with --independence"),
         (["--workdir", "w", "--solver", "true {cnf}"], "no 'proof' command"),
     ],
 )

@@ -1,0 +1,56 @@
+"""The clauses that `verify` does not audit, but builds again with the encoder: taken on trust."""
+
+from typing import Any
+
+import numpy as np
+
+from mapfcnf.cnf.cardinality import at_most
+from mapfcnf.cnf.formula import Formula
+from mapfcnf.encode import cnf_text, encode
+from mapfcnf.encodings.question import Question
+from mapfcnf.problem.distances import Distances
+from mapfcnf.problem.instance import Instance
+from mapfsat.proofs.audit.clauses import Clauses, read_clauses, require
+from mapfsat.proofs.audit.meanings import FAR, Meanings, Problem, whole_numbers
+from mapfsat.proofs.certificate import Certificate
+
+
+def stored_question(varmap: dict[str, Any], problem: Problem, claim: Certificate) -> Question:
+    """The formula's question, which every plan that costs less than the bound must answer yes."""
+    asked, shortest = varmap["question"], problem.shortest
+    delays = whole_numbers(asked["delays"], 0, FAR, "the question's delays")
+    spare = claim.lower_bound - 1 - (int(shortest.sum()) if claim.objective == "soc" else shortest)
+    wide = len(delays) == len(shortest) and bool((delays >= spare).all())
+    if (total := asked["total"]) is not None:
+        wide &= claim.objective == "soc" and whole_numbers([total], 0, FAR, "the total")[0] >= spare
+    require(wide, f"its question leaves out plans that cost less than {claim.lower_bound}")
+    return Question(claim.objective, tuple(delays.tolist()), total, "")
+
+
+def require_same_formula(
+    instance: Instance, question: Question, claim: Certificate, cnf: bytes
+) -> None:
+    """For the paper's encodings. `cnf` is without comments."""
+    encoded = encode(Distances(instance), question, claim.encoding, claim.rule, claim.cardinality)
+    rebuilt = read_clauses(b"".join(cnf_text(encoded)))[2]
+    require(cnf == rebuilt, "it differs from the formula rebuilt from the instance")
+
+
+def require_same_total(
+    clauses: Clauses, m: Meanings, records: list[Any], question: Question, claim: Certificate
+) -> None:
+    """PySAT's counter over delay variables, each at most once, with variables of its own."""
+    require(question.total is not None, f"line {clauses.lines[0]}: the question has no total")
+    counted, formula = [], Formula()
+    for agent in claim.order:
+        most = min(question.delays[agent], len(records[agent]["layers"]))
+        counted += records[agent]["delays"][:most]
+    formula.variables = int(np.flatnonzero(m.agent >= 0).max(initial=0))
+    at_most(formula, "total", counted, question.total or 0, claim.cardinality)
+    literals = np.concatenate(
+        [np.zeros(0, dtype=int), *(block.literals for block in formula.blocks)]
+    )
+    same = np.array_equal(literals[literals != 0], clauses.literals) and np.array_equal(
+        np.cumsum(literals == 0)[literals != 0], clauses.owners
+    )
+    require(same, f"line {clauses.lines[0]} or later: the total differs from the counter rebuilt")

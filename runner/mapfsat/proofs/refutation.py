@@ -1,0 +1,93 @@
+"""Checking a DRUP proof, with dratify or with an outside checker."""
+
+import gc
+import re
+import shlex
+import subprocess
+import tempfile
+from contextlib import suppress
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from mapfcnf.errors import InputError
+from mapfcnf.vocabulary import Ints
+from mapfsat.proofs.audit.clauses import VerificationError, require
+
+_DELETION = 2**40  # stands for the letter d among the numbers
+
+
+def check_with_dratify(cnf: bytes, proof: bytes) -> str:
+    """`cnf` holds the 'p cnf' line and the clauses, without comments."""
+    try:
+        import dratify
+    except ImportError:
+        raise InputError(
+            "checking a proof needs dratify: install mapfsat's extra 'proof'"
+        ) from None
+    with suppress(ImportError):
+        import cdclkit.native  # noqa: F401  it registers itself as dratify's engine
+    header, _, clauses = cnf.partition(b"\n")
+    formula = dratify.CNF(int(header.split()[2]))
+    collecting = gc.isenabled()
+    gc.disable()  # millions of tuples, and no cycle
+    try:
+        formula.clauses = _clauses(np.fromstring(clauses, dtype=np.int64, sep=" "))
+        # DRUP only: with RAT steps allowed, dratify accepts a forgery that deletes a reason clause.
+        verdict = dratify.check_proof(formula, _steps(proof), check_rat=False)
+    except ValueError as error:
+        raise VerificationError(f"dratify cannot read it: {error}") from None
+    finally:
+        if collecting:
+            gc.enable()
+    require(verdict.ok, f"dratify rejects it: {verdict.reason}")
+    return f"dratify accepts its {verdict.steps:,} steps"
+
+
+def check_with_program(command: str, cnf: bytes, proof: Path) -> str:
+    """The checker gets the very clauses that were audited, and must print 's VERIFIED'."""
+    try:
+        words = [command] if Path(command).is_file() else shlex.split(command)
+    except (ValueError, OSError) as error:
+        raise InputError(f"cannot read the checker command {command!r}: {error}") from None
+    if not words:
+        raise InputError("the checker command is empty")
+    name = Path(words[0]).name
+    with tempfile.TemporaryDirectory(prefix="mapfsat-") as scratch:
+        formula = Path(scratch, "audited.cnf")
+        formula.write_bytes(cnf)
+        files = {"{cnf}": str(formula), "{proof}": str(proof.absolute())}
+        if files.keys().isdisjoint(words):
+            words += [*files, "-U"] if name == "drat-trim" else files  # -U: DRUP steps only
+        try:
+            arguments = [files.get(word, word) for word in words]
+            done = subprocess.run(arguments, stdin=subprocess.DEVNULL, capture_output=True)
+        except OSError as error:
+            raise InputError(f"cannot start the checker {words[0]!r}: {error.strerror}") from None
+    verdicts = [line.strip() for line in done.stdout.splitlines() if line.startswith(b"s ")]
+    said = (
+        b", ".join(verdicts).decode(errors="replace") or f"no verdict, exit code {done.returncode}"
+    )
+    require(verdicts == [b"s VERIFIED"] and done.returncode >= 0, f"{name} rejects it: {said}")
+    return f"{name} accepts it"
+
+
+def _clauses(numbers: Ints) -> list[tuple[int, ...]]:
+    """In dratify's own literals: 2v for a variable v from 0, and 2v + 1 for its negation."""
+    literals = numbers[numbers != 0]
+    inner = tuple((2 * abs(literals) - 2 + (literals < 0)).tolist())
+    ends = np.flatnonzero(numbers == 0)
+    return [inner[a:b] for a, b in pairwise([0, *(ends - np.arange(len(ends))).tolist()])]
+
+
+def _steps(proof: bytes) -> list[tuple[str, tuple[int, ...]]] | str:
+    """A large proof is read in bulk. One that is not plain is left to dratify's own reader."""
+    text = proof.replace(b"d ", b"%d " % _DELETION)
+    if text.translate(None, b"0123456789- \n") or re.search(rb"-[^1-9]", text) or not text.strip():
+        return proof.decode(errors="replace")
+    numbers = np.fromstring(text, dtype=np.int64, sep=" ")
+    deleted = np.cumsum(numbers == 0)[numbers == _DELETION]
+    clauses = _clauses(numbers[numbers != _DELETION])
+    kinds = np.where(np.isin(np.arange(len(clauses)), deleted), "d", "a").tolist()
+    return list(zip(kinds, clauses, strict=True))

@@ -1,0 +1,345 @@
+"""Forged certificates, with every hash made right again. Each fails, and says where."""
+
+import hashlib
+import json
+import random
+import re
+import shutil
+
+import numpy as np
+import pytest
+
+from exhaustive import adjacency, joint_moves
+from mapfcnf.encode import linked_layers
+from mapfcnf.encodings import layers
+from mapfcnf.encodings.mutex import add_mutexes
+from mapfcnf.problem.checker import plan_costs
+from mapfcnf.problem.distances import Distances
+from mapfsat import Instance, load, solve
+from mapfsat.proofs.audit import families, meetings
+from mapfsat.proofs.audit.clauses import Clauses, VerificationError
+from mapfsat.proofs.audit.meanings import Meanings, Problem
+from mapfsat.proofs.verification import verify
+from support import EXAMPLES, JAM, RULES, installed_solver, random_instance, rectangle
+
+pytest.importorskip("dratify")
+SOURCES = {
+    "vacant": (load(EXAMPLES / "crossing.scen"), {}),
+    "standard": (load(EXAMPLES / "crossing.scen"), {"rule": "standard"}),
+    "ladder": (load(EXAMPLES / "crossing.scen"), {"search": "ladder"}),
+    "paper": (load(EXAMPLES / "corridor.scen"), {"config": "paper"}),
+    "makespan": (JAM, {"objective": "makespan"}),
+    "jam": (JAM, {}),
+    "open": (rectangle(18), {}),
+}
+
+
+class Forger:
+    def __init__(self, folder):
+        self.folder = folder
+        self.claim, self.varmap = (
+            json.loads((folder / name).read_text())
+            for name in ("certificate.json", "unsat.vars.json")
+        )
+        self.lines = (folder / "unsat.cnf").read_text().splitlines()
+        self.proof = (folder / "unsat.drup").read_text()
+
+    def family(self, name):
+        """The numbers, from 0, of its lines."""
+        first = next(n for n, line in enumerate(self.lines) if line.startswith(f"c family {name}:"))
+        ends = (n for n, line in enumerate([*self.lines, "c"]) if n > first and line[0] == "c")
+        return range(first + 1, next(ends))
+
+    def clause(self, number):
+        return [int(word) for word in self.lines[number].split()[:-1]]
+
+    def put(self, number, clause):
+        self.lines[number] = " ".join(map(str, [*clause, 0]))
+
+    def claim_more(self):
+        """With no plan, nothing but the proof stands against a higher bound."""
+        self.claim |= {"cost": None, "lower_bound": self.claim["lower_bound"] + 1}
+
+    def fails(self, message):
+        count = sum(line[0] not in "cp" for line in self.lines)
+        text = re.sub(r"(?m)^(p cnf \d+) \d+", rf"\1 {count}", "\n".join(self.lines) + "\n")
+        self.claim["proof_sha256"] = hashlib.sha256(self.proof.encode()).hexdigest()
+        for name, content in {
+            "unsat.cnf": text,
+            "unsat.drup": self.proof,
+            "unsat.vars.json": json.dumps(self.varmap),
+            "certificate.json": json.dumps(self.claim),
+        }.items():
+            (self.folder / name).write_text(content)
+        with pytest.raises(VerificationError, match=message):
+            list(verify(self.folder, None))
+
+
+@pytest.fixture(scope="module")
+def forger(tmp_path_factory):
+    if installed_solver("glucose").incremental_proof is None:
+        pytest.skip("Glucose is not built")
+    originals = tmp_path_factory.mktemp("originals")
+
+    def copy_of(name):
+        if not (originals / name).exists():
+            instance, options = SOURCES[name]
+            solve(instance, proof=True, workdir=originals / name, router=False, **options)
+            assert list(verify(originals / name, instance))[-1].endswith("is optimal")
+        folder = tmp_path_factory.mktemp("forged")
+        return Forger(shutil.copytree(originals / name, folder, dirs_exist_ok=True))
+
+    return copy_of
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_a_raised_claim(forger, source):
+    forged = forger(source)
+    forged.claim_more()
+    asks = source in ("ladder", "paper")
+    forged.fails(
+        "unsat.vars.json: its question leaves" if asks else "certificate.json: the ledger gives"
+    )
+
+
+@pytest.mark.parametrize("source", ["ladder", "paper"])
+def test_a_raised_claim_with_a_question_to_match(forger, source):
+    forged = forger(source)
+    forged.claim_more()
+    question = forged.varmap["question"]
+    question |= {"total": question["total"] + 1, "delays": [d + 1 for d in question["delays"]]}
+    forged.fails(r"unsat.cnf: (line \d+|it differs)")
+
+
+FAMILIES = {
+    "vacant": ["support", "arrival", "delay", "vertex", "follow", "counter", "claim"],
+    "standard": ["swap"],
+    "jam": ["onward", "parked"],
+    "open": ["mutex", "pair"],
+}
+
+
+@pytest.mark.parametrize(("source", "family"), [(s, f) for s in FAMILIES for f in FAMILIES[s]])
+@pytest.mark.parametrize("forgery", ["drop", "negate"])
+def test_an_unsound_clause(forger, source, family, forgery):
+    rng = random.Random(family)
+    for _ in range(3):
+        forged = forger(source)
+        number = rng.choice([n for n in forged.family(family)[:40] if len(forged.clause(n)) > 1])
+        first, *rest = forged.clause(number)
+        forged.put(number, rest if forgery == "drop" else [-first, *rest])
+        forged.fails(f"unsat.cnf: line {number + 1}: ")
+
+
+@pytest.mark.parametrize(("source", "family"), [("vacant", "support"), ("jam", "onward")])
+def test_a_way_left_out(forger, source, family):
+    forged = forger(source)
+    number = next(n for n in forged.family(family) if len(forged.clause(n)) > 2)
+    first, _, *rest = forged.clause(number)
+    forged.put(number, [first, *rest])
+    forged.fails(f"line {number + 1}: the {family} clause .* leaves out a way")
+
+
+def test_a_mutex_and_a_pair_that_are_none(forger):
+    forged = forger("open")
+    first, second = forged.varmap["agents"]
+    starts = [agent["layers"][0][0] + agent["steps"].index(0) for agent in (first, second)]
+    forged.put(forged.family("mutex")[0], [-x for x in starts])
+    forged.fails("the mutex clause .* can get there together")
+    forged = forger("open")
+    forged.varmap["agents"][0]["delays"] += [extra := len(forged.lines) + 10**5, extra + 1]
+    forged.varmap["agents"][1]["delays"] += [extra + 2, extra + 3]
+    forged.lines = [re.sub(r"^p cnf \d+", f"p cnf {extra + 3}", line) for line in forged.lines]
+    forged.put(forged.family("pair")[0], [extra + 1, extra + 3])
+    forged.fails("the pair clause .* names no step")
+    forged.claim["meetings"].append([extra + 1, extra + 3, forged.claim["meetings"][0][2]])
+    forged.fails("the pair clause .* can get there together")
+
+
+@pytest.mark.parametrize("family", ["core", "deadline", "total", "impossible", "avoid", "mine"])
+def test_a_clause_of_a_family_that_has_no_place_here(forger, family):
+    forged = forger("vacant")
+    forged.lines += [f"c family {family}: trust me", "-1 0"]
+    forged.fails(f"line {len(forged.lines)}: no audit allows a {family} clause")
+
+
+def test_the_bounds_of_a_question(forger):
+    forged = forger("ladder")
+    delay = next(agent["delays"][0] for agent in forged.varmap["agents"] if agent["delays"])
+    forged.lines += ["c family deadline:", f"-{delay} 0"]
+    forged.fails(f"line {len(forged.lines)}: the deadline clause")
+    forged = forger("ladder")
+    number = forged.family("total")[0]
+    forged.put(number, forged.clause(number)[:1])
+    forged.fails("the total differs")
+
+
+@pytest.mark.parametrize(
+    "text", ["1 0 2 0", "1 2", "+1 0", "1-2 0", "-0 0", "0", "%", "99999999 0"]
+)
+def test_a_line_that_checkers_could_read_in_two_ways(forger, text):
+    forged = forger("vacant")
+    forged.lines.insert(forged.family("support")[0], text)
+    forged.fails(r"unsat.cnf: line \d+")
+
+
+def wide_core(forged):
+    return next(
+        e for e in forged.claim["ledger"]["entries"] if e["core"] and e["counter"] is not None
+    )
+
+
+@pytest.mark.parametrize("source", ["vacant", "jam"])
+def test_a_changed_ledger(forger, source):
+    forged = forger(source)
+    forged.claim["ledger"]["entries"].append(wide_core(forged))
+    forged.claim_more()
+    forged.fails(r"certificate.json: entry \d+ counts variable \d+ twice")
+    forged = forger(source)
+    wide_core(forged)["variables"].pop()
+    forged.fails(r"the counter of entry \d+ counts other variables")
+    forged = forger(source)
+    wide_core(forged)["variables"].append(forged.varmap["agents"][0]["layers"][0][0])
+    forged.fails(r"entry \d+ holds what is no cost")
+    forged = forger(source)
+    forged.claim["ledger"]["entries"].remove(wide_core(forged))
+    forged.fails("certificate.json: (entry|the ledger gives)")
+    forged = forger(source)
+    forged.claim["ledger"]["counters"][0][2].reverse()
+    forged.fails("certificate.json: entry|the counter clause")
+    forged = forger(source)
+    first = forged.claim["ledger"]["counters"][0]
+    first[0] = first[2][0]
+    forged.fails("counter 0 counts a variable that has no meaning yet")
+    forged = forger(source)
+    forged.claim["ledger"]["counters"][0][2].append(forged.varmap["agents"][0]["delays"][0])
+    forged.fails("of counter 0 has two meanings")
+
+
+def test_a_regrouping_passed_off_as_a_core(forger):
+    forged = forger("jam")
+    next(e for e in forged.claim["ledger"]["entries"] if not e["core"])["core"] = True
+    forged.claim_more()
+    forged.fails("certificate.json: entry|needs a new selector")
+
+
+def test_a_core_that_is_none_has_no_proof(forger):
+    forged = forger("vacant")
+    last = next(agent["delays"][-1] for agent in forged.varmap["agents"] if agent["delays"])
+    forged.claim["ledger"]["entries"].append({"core": True, "variables": [last], "counter": None})
+    forged.claim_more()
+    forged.fails("each core of the ledger needs a new selector")
+    selectors = forged.clause(-1)
+    new = selectors[-1] + 1
+    forged.lines = [re.sub(r"^p cnf \d+", f"p cnf {new}", line) for line in forged.lines]
+    forged.lines[-1:] = [f"-{new} -{last} 0", " ".join(map(str, [*selectors, new, 0]))]
+    forged.fails("unsat.drup: dratify rejects it")
+    forged.lines[-2] = f"-{new} {last} 0"
+    forged.fails("the claim clause .* not in the ledger's core")
+
+
+def test_a_changed_variable_map(forger):
+    forged = forger("vacant")
+    first, second = [agent for agent in forged.varmap["agents"] if agent["layers"]][:2]
+    second["delays"][0] = first["delays"][0]
+    forged.fails("unsat.vars.json: a variable of agent . has two meanings")
+    forged = forger("vacant")
+    forged.varmap["agents"].reverse()
+    forged.fails(r"unsat.cnf: line \d+")
+    forged.varmap["agents"][0] = "nobody"
+    forged.fails("unsat.vars.json: it is damaged")
+
+
+def test_another_rule_objective_or_instance(forger):
+    forged = forger("vacant")
+    forged.claim |= {"cost": None, "rule": "standard"}
+    forged.fails(r"line \d+: the (follow|parked) clause")
+    forged = forger("vacant")
+    forged.claim |= {"cost": None, "objective": "makespan"}
+    forged.fails("certificate.json: the (ledger gives|cores of a makespan)")
+    forged = forger("vacant")
+    path = forged.folder / "instance.json"
+    path.write_text(path.read_text().replace("@", "."))
+    forged.fails("instance.json: it was changed")
+    forged.claim |= {"cost": None, "instance_sha256": hashlib.sha256(path.read_bytes()).hexdigest()}
+    forged.fails(r"certificate.json: the ledger gives|unsat.cnf: line \d+")
+
+
+def test_a_fault_in_the_encoder(monkeypatch, tmp_path):
+    """It forbids following under `standard`, so the solver proves a bound that is too high."""
+    instance = Instance.from_rows(["...", "@.@"], [(0, 0), (2, 0)], [(2, 0), (0, 0)])
+    build = layers.Layers
+    monkeypatch.setattr("mapfsat.search.draft.Layers", lambda d, _: build(d, "vacant"))
+    monkeypatch.setattr("mapfsat.search.draft.Draft.reroute", lambda *_: False)
+    monkeypatch.setattr("threading.active_count", lambda: 1)  # the worker must be a fork of us
+    result = solve(instance, rule="standard", router=False, proof=True, workdir=tmp_path)
+    assert (result.status, result.cost) == ("optimal", 10)
+    with pytest.raises(VerificationError, match=r"unsat.cnf: line \d+: the (follow|parked) clause"):
+        list(verify(tmp_path, instance))
+
+
+def all_plans(instance, rule, steps):
+    around, to_goal = adjacency(instance), Distances(instance).to_goal
+    plans = [[instance.starts]]
+    for left in range(steps - 1, -1, -1):
+        plans = [
+            [*plan, after]
+            for plan in plans
+            for after in joint_moves(around, plan[-1], rule)
+            if all(0 <= to_goal[a, v] <= left for a, v in enumerate(after))
+        ]
+    return [list(zip(*plan, strict=True)) for plan in plans]
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("rule", RULES)
+def test_whatever_passes_the_audit_holds_for_every_plan(rule):
+    """True clauses of every family, each with one literal changed, left out or added."""
+    audits = {"vertex": families.apart, "follow": families.apart, "mutex": meetings.mutex}
+    rng, passed, failed = random.Random(rule), set(), set()
+    for _ in range(60):
+        instance = random_instance(rng, most_vertices=8, most_agents=2)
+        if instance.agent_count < 2 or not (plans := all_plans(instance, rule, 5)):
+            continue
+        built = linked_layers(distances := Distances(instance), rule, [2, 2])
+        add_mutexes(built, 0, 1)
+        built.look_ahead(0)
+        diagrams, variables = built.diagrams, built.formula.variables
+        records = [
+            {
+                "delays": built.delays[a],
+                "layers": np.stack(diagrams.layers(a), axis=1).tolist(),
+                "vertices": diagrams.vertices[a].tolist(),
+                "steps": diagrams.steps(a).tolist(),
+            }
+            for a in (0, 1)
+        ]
+        m, truth = Meanings(Problem(instance, rule), records, variables), []
+        for routes in rng.sample(plans, min(len(plans), 300)):
+            truth.append(np.zeros(variables + 1, dtype=bool))
+            for a, route in enumerate(routes):
+                truth[-1][diagrams.at(a, np.array(route + route[-1:] * 9), np.arange(15))] = True
+                truth[-1][built.delays[a][: plan_costs([route])[0] - distances.shortest[a]]] = True
+        for family, literals in built.formula.blocks * 4:
+            clause = rng.choice(np.split(literals, np.flatnonzero(literals == 0) + 1)[:-1])[:-1]
+            place, other = rng.randrange(len(clause)), rng.randint(1, variables)
+            near = np.sign(clause[place]) * min(
+                max(abs(clause[place]) + rng.choice([-1, 1]), 1), variables
+            )
+            changed = rng.choice([[], [other], [-other], [near], [near], [clause[place], other]])
+            clause = np.array([*clause[:place], *changed, *clause[place + 1 :]] or [other])
+            one = Clauses(family, clause, np.zeros_like(clause), np.array([1]))
+            try:
+                if family == "pair":
+                    meetings.pair(one, m, [[*abs(clause[:2]).tolist(), rng.randint(0, 6)]])
+                else:
+                    (audits.get(family) or getattr(families, family))(one, m)
+            except VerificationError:
+                failed.add(family)
+                continue
+            passed.add(family)
+            assert (np.array(truth)[:, abs(clause)] == (clause > 0)).any(axis=1).all(), (
+                family,
+                clause,
+            )
+    assert len(passed) >= 6 and len(failed) >= 9
