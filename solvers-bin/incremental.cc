@@ -1,6 +1,6 @@
 // glucose-incremental: a front end to the unmodified Glucose 3.0 that follows a growing DIMACS file.
 //
-//   glucose-incremental FORMULA.cnf < requests
+//   glucose-incremental FORMULA.cnf [PROOF.drup] < requests
 //
 // The requests and answers, one per line, are described in docs/solvers.md.
 //
@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <charconv>
 #include <climits>
 #include <cstdio>
 #include <cstdlib>
@@ -32,7 +33,10 @@ using Numbers = std::vector<long long>;
 
 class FrontEnd : public Solver {
 public:
-    FrontEnd(FILE* formula, FILE* answers) : formula(formula), answers(answers) {
+    FrontEnd(FILE* formula, FILE* answers, FILE* proof) : formula(formula), answers(answers) {
+        certifiedOutput = proof;
+        remove_satisfied = false;  // few ever are, and a proof checker would have to follow
+        ccmin_mode = 1;            // the recursive mode takes most of the time in long corridors
         verbosity = 0;
         var_decay = 0.95;  // Glucose gets there after 75,000 conflicts; most of our runs have fewer
     }
@@ -40,6 +44,7 @@ public:
     // Add the clauses that lie before byte `end` of the file and are new.
     void read(long long end) {
         vec<Lit> clause;
+        certifiedUNSAT = false;  // a checker takes the clauses as they stand in the file
         fseek(formula, position, SEEK_SET);
         while (position < end) {
             int c = next();
@@ -84,6 +89,7 @@ public:
     }
 
     void answer(long long budget, const Numbers& assumed, bool withModel) {
+        certifiedUNSAT = certifiedOutput;
         assumptions.clear();
         conflict.clear();
         for (long long number : assumed) assumptions.push(literal(number));
@@ -91,12 +97,15 @@ public:
         if (budget > 0) setConfBudget(budget);
         const lbool status = ok ? searchLazily() : l_False;
         if (status == l_False && conflict.size() == 0) ok = false;
+        if (certifiedUNSAT && status == l_False) logCore();
+        if (certifiedUNSAT && (fflush(certifiedOutput) || ferror(certifiedOutput)))
+            fail("cannot write the proof");  // at every answer the file ends in a whole line
 
         const char* verdict = status == l_True ? "sat" : status == l_False ? "unsat" : "unknown";
         fprintf(answers, "%s %llu", verdict, (unsigned long long)propagations);
-        for (int i = 0; i < conflict.size(); i++) print(~conflict[i]);
+        for (int i = 0; i < conflict.size(); i++) print(answers, ~conflict[i]);
         for (int i = 0; status == l_True && withModel && i < trail.size(); i++)
-            if (!sign(trail[i])) print(trail[i]);
+            if (!sign(trail[i])) print(answers, trail[i]);
         fputc('\n', answers);
         fflush(answers);
 
@@ -107,7 +116,7 @@ public:
     }
 
 private:
-    static constexpr int RECENT = 50;  // learnt clauses whose variables a search starts with
+    static constexpr int recentLearnts = 50;  // whose variables a search starts with
 
     FILE* const formula;
     FILE* const answers;
@@ -120,18 +129,26 @@ private:
     std::vector<int> choicesAlways;           // where those with no negative literal start
     std::vector<std::vector<int>> choicesIf;  // by variable: those that hold its negation
 
+    // The places on the trail, and in choicesAlways, that may still have an open choice.
+    struct Unchecked {
+        int below = 0, from = 0;  // the trail below the one and from the other
+        std::vector<int> between;
+        size_t always = 0;
+    };
+
     lbool searchLazily() {
-        size_t checked = 0;
-        branchOnLearnts(std::max(0, learnts.size() - RECENT));
+        Unchecked unchecked;
+        branchOnLearnts(std::max(0, learnts.size() - recentLearnts));
         while (withinBudget()) {
             const uint64_t conflictsBefore = conflicts;
             const int learntsBefore = learnts.size();
             const lbool status = search(0);
             if (status == l_False) return l_False;
-            if (status == l_Undef || conflicts != conflictsBefore) checked = 0;  // it backtracked
+            if (status == l_Undef || conflicts != conflictsBefore)  // it backtracked
+                unchecked = {trail.size(), trail.size(), {}, 0};
             branchOnLearnts(learntsBefore);
             if (status == l_Undef) continue;
-            const Lit chosen = nextChoice(checked);
+            const Lit chosen = latestChoice(unchecked);
             if (chosen == lit_Undef) return l_True;
             newDecisionLevel();
             uncheckedEnqueue(chosen);
@@ -146,16 +163,26 @@ private:
                     branching.push_back(v), setDecisionVar(v, true);
     }
 
-    // `checked` counts through choicesAlways, and then on through the trail.
-    Lit nextChoice(size_t& checked) const {
-        for (; checked < choicesAlways.size(); checked++)
-            if (const int start = choicesAlways[checked]; inFocus(var(choices[start])))
+    // Latest first, so that one agent's path is finished before the next is begun.
+    Lit latestChoice(Unchecked& left) const {
+        for (; left.from < trail.size(); left.from++)
+            if (!sign(trail[left.from])) left.between.push_back(left.from);
+        for (; !left.between.empty(); left.between.pop_back())
+            if (const Lit chosen = choiceAfter(trail[left.between.back()]); chosen != lit_Undef)
+                return chosen;
+        for (; left.below > 0; left.below--)
+            if (const Lit chosen = choiceAfter(trail[left.below - 1]); chosen != lit_Undef)
+                return chosen;
+        for (; left.always < choicesAlways.size(); left.always++)
+            if (const int start = choicesAlways[left.always]; inFocus(var(choices[start])))
                 if (const Lit chosen = choose(start); chosen != lit_Undef) return chosen;
-        for (; checked < choicesAlways.size() + trail.size(); checked++)
-            if (const Lit given = trail[checked - choicesAlways.size()];
-                !sign(given) && inFocus(var(given)))
-                for (int start : choicesIf[var(given)])
-                    if (const Lit chosen = choose(start); chosen != lit_Undef) return chosen;
+        return lit_Undef;
+    }
+
+    Lit choiceAfter(Lit given) const {
+        if (!sign(given) && inFocus(var(given)))
+            for (int start : choicesIf[var(given)])
+                if (const Lit chosen = choose(start); chosen != lit_Undef) return chosen;
         return lit_Undef;
     }
 
@@ -202,7 +229,16 @@ private:
         return mkLit(llabs(number) - 1, number < 0);
     }
 
-    void print(Lit lit) { fprintf(answers, " %d", sign(lit) ? -var(lit) - 1 : var(lit) + 1); }
+    void logCore() {
+        for (int i = 0; i < conflict.size(); i++) print(certifiedOutput, conflict[i]);
+        fputs(" 0\n", certifiedOutput);
+    }
+
+    static void print(FILE* to, Lit lit) {
+        char text[16] = " ";
+        char* end = std::to_chars(text + 1, text + 16, sign(lit) ? -var(lit) - 1 : var(lit) + 1).ptr;
+        for (char* c = text; c < end; c++) putc_unlocked(*c, to);
+    }
 };
 
 static void serve(FrontEnd& solver, const std::string& request) {
@@ -222,15 +258,17 @@ static void serve(FrontEnd& solver, const std::string& request) {
 }
 
 int main(int argc, char** argv) {
-    if (argc != 2) fail("usage: glucose-incremental FORMULA.cnf < requests");
+    if (argc != 2 && argc != 3) fail("usage: glucose-incremental FORMULA.cnf [PROOF.drup] < requests");
     FILE* formula = fopen(argv[1], "rb");
     if (!formula) fail(std::string("cannot open ") + argv[1]);
+    FILE* proof = argc == 3 ? fopen(argv[2], "wb") : nullptr;
+    if (argc == 3 && !proof) fail(std::string("cannot write ") + argv[2]);
     // Glucose prints on stdout at every SAT answer, whatever its verbosity.
     FILE* answers = fdopen(dup(STDOUT_FILENO), "w");
     if (!answers || !freopen("/dev/null", "w", stdout)) fail("cannot set up the output");
     std::ios::sync_with_stdio(false);
     try {
-        FrontEnd solver(formula, answers);  // not static: Glucose's options must exist first
+        FrontEnd solver(formula, answers, proof);  // not static: Glucose's options must exist first
         for (std::string request; std::getline(std::cin, request);) serve(solver, request);
         _exit(0);
     } catch (const OutOfMemoryException&) {

@@ -96,7 +96,7 @@ def solve_with(
     solver = find_solver(options.solver, options.solvers)
     options = replace(options, search=_choose_search(options, solver))
     if options.proof:
-        from mapfsat.proofs.certificate import require_provable
+        from mapfsat.proofs.writing import require_provable
 
         require_provable(options, solver)
     if notice := slow_path_notice(options.solver):
@@ -109,7 +109,9 @@ def solve_with(
         supervise(jobs, progress, show, interrupts)
         result = attached(_result(instance, options, solver, progress), instance)
         try:
-            if progress.winner and result.paths is not None and workspace.kept:
+            if options.proof and result.status != "unsolvable" and not progress.refuted:
+                _certify((progress.winner or jobs[0]), result, progress)
+            elif progress.winner and result.paths is not None and workspace.kept:
                 progress.winner.workspace.publish()
         except OSError as error:
             cause = f"cannot write there: {error.strerror}"
@@ -119,6 +121,13 @@ def solve_with(
     if progress.error and _failure_matters(progress, options):
         raise progress.error if result.paths is None else _holding(progress.error, result)
     return result
+
+
+def _certify(job: Job, result: Result, progress: Progress) -> None:
+    from mapfsat.proofs.writing import write_certificate
+
+    write_certificate(job.workspace, job.instance, job.options, result, progress.evidence)
+    job.workspace.publish()
 
 
 def _instance(given: object, map: str | os.PathLike[str] | None, agents: int | None) -> Instance:
@@ -147,8 +156,8 @@ def _choose_search(options: Options, solver: Solver) -> Search:
                 f"the solver {solver.name!r} is not incremental, so the search is 'ladder', which "
                 "is much slower than 'cores'; glucose and pysat:glucose3 are incremental"
             )
-    elif options.proof:
-        obstacle = "to run without --proof"
+    elif options.proof and solver.incremental_proof is None:
+        obstacle = f"for --proof a solver with 'incremental_proof', as glucose, not {solver.name!r}"
     if obstacle and options.search == "cores":
         raise InputError(f"the search 'cores' needs {obstacle}; use --search ladder")
     return options.search or ("ladder" if obstacle else "cores")

@@ -16,8 +16,12 @@ def command(
     ] = None,
     map: p.MapFile = None,
     agents: p.Agents = None,
+    checker: Annotated[
+        str | None,
+        Option(metavar="COMMAND", help="Check the proof with this program, such as drat-trim."),
+    ] = None,
 ) -> None:
-    """Check a plan, and the proof that no plan is cheaper."""
+    """Check a plan, and the proof of how cheap a plan can be."""
     from mapfcnf.errors import InputError
     from mapfsat.formats import load
     from mapfsat.proofs.certificate import CERTIFICATE
@@ -30,5 +34,5 @@ def command(
     if instance is None and (map is not None or agents is not None):
         raise InputError("--map and --agents go with --instance")
     expected = None if instance is None else load(instance, map=map, agents=agents)
-    for line in verify(folder, expected):
+    for line in verify(folder, expected, checker):
         print(line, flush=True)

@@ -10,6 +10,7 @@ from mapfcnf.problem.checker import plan_costs
 from mapfcnf.problem.distances import Distances
 from mapfcnf.vocabulary import Route
 from mapfsat.options import Options
+from mapfsat.search.evidence import Evidence
 from mapfsat.solvers.session import News
 
 
@@ -18,6 +19,7 @@ class Bounds:
         self, distances: Distances, options: Options, tell: Callable[[News], None]
     ) -> None:
         self.distances, self.objective, self._tell = distances, options.objective, tell
+        self.rule = options.rule
         # As a fraction, so that 1.15 x 20 is 23 and not just under it.
         self._weight = (
             None if options.suboptimality == math.inf else Fraction(str(options.suboptimality))
@@ -26,8 +28,6 @@ class Bounds:
         self.lower = 0
         self.cost: int | None = None
         self.plan: list[Route] = []
-        # With `ladder` on `layers`, the relaxation that proves the bound: depths, counter order.
-        self.witness: tuple[list[int], list[int]] | None = None
         self.raise_to(self.trivial)
 
     def combine(self, costs: Sequence[int]) -> int:
@@ -42,11 +42,11 @@ class Bounds:
     def closed(self) -> bool:
         return self.cost is not None and (self.allowed is None or self.cost <= self.allowed)
 
-    def raise_to(self, lower: int) -> None:
+    def raise_to(self, lower: int, evidence: Evidence | None = None) -> None:
         if lower > self.lower:
             self.lower = lower
             self._require_consistent()
-            self._tell({"lower_bound": lower})
+            self._tell({"lower_bound": lower, "evidence": evidence})
 
     def offer(self, routes: Sequence[Route]) -> None:
         """Keep a collision-free plan unless a cheaper one is known."""

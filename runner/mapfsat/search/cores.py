@@ -5,25 +5,26 @@ from collections.abc import Iterable
 from mapfcnf.vocabulary import Ints
 from mapfsat.search.bounds import Bounds
 from mapfsat.search.draft import Draft
-from mapfsat.search.improve import Improver
+from mapfsat.search.evidence import evidence_of
 from mapfsat.search.run import Run
+from mapfsat.search.sharing import Improver
 from mapfsat.search.softs import Group, Objective, Soft
+from mapfsat.search.waits import further_cores
 from mapfsat.solvers.incremental import Answer, Incremental, incremental_solver
 
 # In conflicts. A question that outlasts the first slice is hard; each next slice is longer.
 _FIRST_SLICE, _LONGEST_SLICE = 500, 16_000
-_NEARBY_BUDGET, _SHRINK_BUDGET = 100, 50
+_SMALL_GROUP, _SMALL_GROUPS_SLICE = 3, 30  # for so few agents, mutexes settle most questions
+_NEARBY_BUDGET, _SHRINK_BUDGET = 100, 20
 _MOST_UNKNOWNS = 8  # tries that run out of budget before a core is taken as it is
 _LARGE_GROUP = 12  # above this many agents, cores are first looked for near the newest links
-_WIDE_DIAGRAM = 200  # vertices; the solver refutes crossings of smaller ones by itself
+_WIDE_DIAGRAM = 60  # vertices; the solver refutes crossings of smaller ones by itself
 
 
-def cores(run: Run, bounds: Bounds) -> None:
-    improver = Improver(run, bounds)
-    improver.take_turn()
-    if not bounds.closed:
-        draft = Draft(run, bounds.distances)
-        with incremental_solver(run, draft.layers, bounds.objective) as solver:
+def cores(run: Run, bounds: Bounds, improver: Improver) -> None:
+    draft = Draft(run, bounds.distances, improver)
+    with incremental_solver(run, draft.layers, bounds.objective) as solver:
+        if not bounds.closed:
             CoreSearch(bounds, draft, solver).run(improver)
 
 
@@ -32,34 +33,41 @@ class CoreSearch:
         self.bounds, self.draft, self.solver = bounds, draft, solver
         self.objective = Objective(draft.layers)
         self.groups: dict[int, Group] = {}  # by agent; only those in the formula
-        self.nearby: set[int] = set()  # the agents around the newest links
+        self.suspects: list[set[int]] = []  # agents around new links; the last is tried first
+        self._last_core: set[int] = set()  # its agents
 
     def run(self, improver: Improver) -> None:
-        group, budget = self._next_group(), _FIRST_SLICE
+        group, budget = self._next_group(), 0
         while group and not self.bounds.closed:
+            small = len(group.agents) <= _SMALL_GROUP
+            budget = budget or (_SMALL_GROUPS_SLICE if small else _FIRST_SLICE)
             answer = self._nearby_core(group) or self._ask(group.softs.values(), budget)
             if hard := answer.verdict == "unknown":
                 self._add_mutexes(group)
             elif answer.verdict == "unsat":
-                self._pay_for(group, self._shrink(group, answer.literals))
+                core = self._shrink(group, answer.literals)
+                self._pay_for(group, core)
+                self._pay_for_long_wait(group, core)
             elif group.waiting:
                 self.objective.add_waiting_counters(group)
             else:
                 self.draft.adopt(group.agents, answer.literals)
                 group = self._next_group()
-            budget = min(4 * budget, _LONGEST_SLICE) if hard else _FIRST_SLICE
-            improver.take_turn()
+            budget = min(4 * budget, _LONGEST_SLICE) if hard else 0
+            improver.take_turn(self.draft.is_crowded)
         if group is None:
             self.bounds.offer(self.draft.traffic.routes)
 
     def _nearby_core(self, group: Group) -> Answer | None:
         """A core among few literals is smaller than one shrunk from many, and cheaper to find."""
-        softs = [soft for soft in group.softs.values() if not self.nearby.isdisjoint(soft.parts)]
-        if len(group.agents) > _LARGE_GROUP and 0 < len(softs) < len(group.softs):
-            answer = self._ask(softs, _NEARBY_BUDGET, model=False)
-            if answer.verdict == "unsat":
-                return answer
-        self.nearby.clear()
+        while self.suspects:
+            near = self.suspects[-1]
+            softs = [soft for soft in group.softs.values() if not near.isdisjoint(soft.parts)]
+            if len(group.agents) > _LARGE_GROUP and 0 < len(softs) < len(group.softs):
+                answer = self._ask(softs, _NEARBY_BUDGET, model=False)
+                if answer.verdict == "unsat":
+                    return answer
+            self.suspects.pop()
         return None
 
     def _add_mutexes(self, group: Group) -> None:
@@ -92,8 +100,8 @@ class CoreSearch:
 
     def _pay_for(self, group: Group, core: list[Soft]) -> None:
         self.objective.relax(group, core)
-        paid = sum(group.paid for group in set(self.groups.values()))
-        self.bounds.raise_to(self.bounds.trivial + paid)
+        evidence = evidence_of(self.solver, self.objective.nodes, self.objective.ledger)
+        self.bounds.raise_to(self.bounds.trivial + self.objective.paid, evidence)
         if not group.by_rank and self._is_jammed(group):
             self.objective.restate_by_rank(group)
         for soft in group.softs.values():
@@ -102,6 +110,18 @@ class CoreSearch:
         if group.by_rank:
             self.draft.look_ahead(group.agents)
 
+    def _pay_for_long_wait(self, group: Group, core: list[Soft]) -> None:
+        """If the same agents have now formed a core twice running, many more may follow."""
+        if any(len(soft.parts) > 1 for soft in core):
+            self._last_core = set()
+            return
+        delays = {agent: delay + 1 for soft in core for agent, delay in soft.delays.items()}
+        repeated, self._last_core = self._last_core == set(delays), set(delays)
+        further = further_cores(self.draft, self.solver, delays)
+        while repeated and not group.by_rank and (delays := next(further, {})):
+            literals = [-self.draft.layers.delayed(a, delay + 1) for a, delay in delays.items()]
+            self._pay_for(group, [group.softs[literal] for literal in literals])
+
     def _is_jammed(self, group: Group) -> bool:
         """Its agents spend more time on each other than on their way."""
         travel = sum(self.bounds.distances.shortest[agent] for agent in group.agents)
@@ -109,23 +129,22 @@ class CoreSearch:
 
     def _next_group(self) -> Group | None:
         """Reroute until a collision needs the solver, smallest groups first; None if none does."""
-        draft = self.draft
-        while collisions := draft.collisions():
+        while collisions := self.draft.collisions():
             pair = min(collisions, key=self._merged_size)
-            # Within a group a link is cheaper than a search for another route.
-            if self._together(*pair) or not any(draft.reroute(a, draft.granted[a]) for a in pair):
+            if not self.draft.part(*pair):
                 group = self._merge(pair)
-                for a, b in collisions:
-                    if self.groups.get(a) is group and self._together(a, b):
-                        draft.link(a, b)
-                        self.nearby |= draft.layers.partners[a] | draft.layers.partners[b]
+                self._link_within(group)
                 for agent in group.agents:
-                    self.solver.prefer(agent, draft.literals(agent))
+                    self.solver.prefer(agent, self.draft.literals(agent))
                 return group
         return None
 
-    def _together(self, a: int, b: int) -> bool:
-        return a in self.groups and self.groups[a] is self.groups.get(b)
+    def _link_within(self, group: Group) -> None:
+        members, partners = set(group.agents), self.draft.layers.partners
+        pairs = [pair for pair in self.draft.collisions() if members.issuperset(pair)]
+        for pair in pairs:
+            self.draft.link(*pair)
+        self.suspects.append(set().union(*(partners[agent] for pair in pairs for agent in pair)))
 
     def _merged_size(self, pair: tuple[int, int]) -> int:
         groups = {self.groups.get(agent, agent) for agent in pair}

@@ -8,10 +8,13 @@ from mapfcnf.decode import decode
 from mapfcnf.encode import avoid_routes, encode
 from mapfcnf.encodings.question import makespan_question, sum_of_costs_question
 from mapfcnf.problem.distances import Distances
-from mapfsat.routing.traffic import NEVER, Traffic, members
+from mapfsat.routing.dice import Dice
+from mapfsat.routing.lenient import LenientRouter
+from mapfsat.routing.traffic import NEVER, Traffic
+from mapfsat.routing.walks import shortest_route
 from mapfsat.search.bounds import Bounds
-from mapfsat.search.improve import Improver
 from mapfsat.search.run import Run
+from mapfsat.search.sharing import Improver
 from mapfsat.solvers.oneshot import ask
 from mapfsat.solvers.session import News
 
@@ -30,8 +33,9 @@ def independent_groups(
     detection = _Detection(run, bounds, close_gap)
     improver, met = Improver(run, bounds), set()
     while pair := detection.first_collision():
-        if run.options.suboptimality == 1 and run.options.encoding == "layers":
-            improver.take_turn()
+        improver.take_turn()
+        if bounds.closed:  # by the planner, whose plan keeps no groups apart
+            return [list(range(len(bounds.plan)))]
         a, b = pair
         try_apart = run.options.independence == "full" and frozenset(pair) not in met
         met.add(frozenset(pair))
@@ -46,15 +50,19 @@ class _Detection:
         self.run, self.bounds, self.close_gap = run, bounds, close_gap
         self.traffic = Traffic(bounds.distances, run.options.rule)
         self.group_of = [Group((a,), cost) for a, cost in enumerate(bounds.distances.shortest)]
+        router, dice = LenientRouter(self.traffic, NEVER), Dice(run.variant)
         for agent in range(len(self.group_of)):
-            self.traffic.place(agent, self.traffic.route(agent, 0, NEVER) or [])
+            route = router.route(agent, 0, NEVER, NEVER) or shortest_route(
+                self.traffic, dice, agent
+            )
+            self.traffic.place(agent, route)
 
     def groups(self) -> list[Group]:
         return sorted(set(self.group_of))
 
     def first_collision(self) -> tuple[Group, Group] | None:
         for agent, route in enumerate(self.traffic.routes):
-            for other in members(self.traffic.colliders(agent, route)):
+            for other in sorted(self.traffic.colliders(agent, route)):
                 return self.group_of[agent], self.group_of[other]
         return None
 
@@ -72,7 +80,7 @@ class _Detection:
                 distances, question, options.encoding, options.rule, options.cardinality
             )
             avoid_routes(encoded, distances, [routes[agent] for agent in around.agents])
-        true = ask(self.run, encoded, "avoid")
+        true, _ = ask(self.run, encoded, "avoid")
         if true is not None:
             for agent, route in zip(group.agents, decode(encoded.varmap, true), strict=True):
                 self.traffic.place(agent, route)

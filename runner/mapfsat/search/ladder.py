@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from mapfcnf.decode import decode
 from mapfcnf.encode import ask_layers, counting_order, encode
 from mapfcnf.encodings.question import (
@@ -12,13 +14,17 @@ from mapfcnf.encodings.question import (
     makespan_question,
     sum_of_costs_question,
 )
-from mapfcnf.vocabulary import Encoding, Ints
+from mapfcnf.vocabulary import Encoding
 from mapfsat.search.bounds import Bounds
 from mapfsat.search.draft import Draft
-from mapfsat.search.improve import Improver
+from mapfsat.search.evidence import Entry, Evidence, evidence_of
 from mapfsat.search.run import Run
-from mapfsat.solvers.incremental import Incremental, incremental_solver
+from mapfsat.search.sharing import Improver
+from mapfsat.solvers.incremental import Answer, Incremental, incremental_solver
 from mapfsat.solvers.oneshot import ask
+
+_SLICE = 10_000  # conflicts between two turns of the planner
+Reply = tuple[Answer, Evidence | None]
 
 
 class Rung(NamedTuple):
@@ -27,36 +33,35 @@ class Rung(NamedTuple):
     label: str
 
 
-def ladder(run: Run, bounds: Bounds) -> None:
-    if run.options.encoding != "layers":
-        return _climb(run, bounds)
-    improver = Improver(run, bounds)
-    improver.take_turn()
-    if bounds.closed:
-        return None
-    draft = Draft(run, bounds.distances)
+def ladder(run: Run, bounds: Bounds, improver: Improver) -> None:
+    if run.options.encoding != "layers" or run.options.search == "ladder":
+        improver.run_ahead()
+    if bounds.closed or run.options.encoding != "layers":
+        return _climb(run, bounds, improver)
+    draft = Draft(run, bounds.distances, improver)
     if run.options.search == "ladder":
         return _climb_lazily(bounds, draft, improver, partial(_ask_afresh, draft))
     with incremental_solver(run, draft.layers, bounds.objective) as solver:
         return _climb_lazily(bounds, draft, improver, partial(_ask_by_assumptions, solver, draft))
 
 
-def _climb(run: Run, bounds: Bounds) -> None:
+def _climb(run: Run, bounds: Bounds, improver: Improver) -> None:
     """As printed: one whole formula and one solver process per bound."""
     encoding, rule, cardinality = run.options.encoding, run.options.rule, run.options.cardinality
     while not bounds.closed:
         rung = _next_rung(bounds, encoding)
         with run.timed("encode"):
             encoded = encode(bounds.distances, rung.question, encoding, rule, cardinality)
-        true = ask(run, encoded, rung.label)
+        true, cnf = ask(run, encoded, rung.label)
         if true is None:
-            bounds.raise_to(rung.bound_if_no)
+            bounds.raise_to(rung.bound_if_no, Evidence(cnf) if run.proving else None)
         else:
             bounds.offer(decode(encoded.varmap, true))
+        improver.take_turn()
 
 
 def _climb_lazily(
-    bounds: Bounds, draft: Draft, improver: Improver, oracle: Callable[[Rung], Ints | None]
+    bounds: Bounds, draft: Draft, improver: Improver, oracle: Callable[[Rung], Reply]
 ) -> None:
     """The same on a relaxation: no is no, and after a yes that is not a plan, it grows."""
     must_grow = True
@@ -67,14 +72,13 @@ def _climb_lazily(
             break
         if must_grow:
             _grow(draft, rung.question)
-        true = oracle(rung)
-        if true is None:
-            bounds.raise_to(rung.bound_if_no)
-        else:
-            draft.adopt(draft.agents, true)
-        must_grow = true is not None
-        improver.take_turn()
-    bounds.witness = list(draft.layers.diagrams.depth), counting_order(draft.layers)
+        answer, evidence = oracle(rung)
+        if answer.verdict == "unsat":
+            bounds.raise_to(rung.bound_if_no, evidence)
+        elif answer.verdict == "sat":
+            draft.adopt(draft.agents, answer.literals)
+        must_grow = answer.verdict == "sat"
+        improver.take_turn(draft.is_crowded)
 
 
 def _next_rung(bounds: Bounds, encoding: Encoding) -> Rung:
@@ -115,8 +119,6 @@ def _grow(draft: Draft, question: Question) -> None:
             draft.deepen(agent, min(question.delays[agent], depth[agent] * 3 // 2 + 1))
     for pair in draft.collisions():
         draft.link(*pair)
-    if draft.run.options.proof:  # a proof may lean on no clause that it does not derive
-        return
     jammed = (question.total or 0) > sum(draft.layers.distances.shortest)
     if question.objective == "makespan" or jammed:
         draft.look_ahead(draft.agents)
@@ -124,19 +126,31 @@ def _grow(draft: Draft, question: Question) -> None:
         draft.add_mutexes(draft.agents)
 
 
-def _ask_afresh(draft: Draft, rung: Rung) -> Ints | None:
+def _ask_afresh(draft: Draft, rung: Rung) -> Reply:
     run, layers = draft.run, draft.layers
     with run.timed("encode"):
-        encoded = ask_layers(layers, rung.question, run.options.cardinality, counting_order(layers))
-    run.work += encoded.formula.literals
-    return ask(run, encoded, rung.label)
+        order = counting_order(layers)
+        encoded = ask_layers(layers, rung.question, run.options.cardinality, order)
+    true, cnf = ask(run, encoded, rung.label)
+    if true is not None:
+        return Answer("sat", true), None
+    evidence = Evidence(cnf, layers.meetings, order) if run.proving else None
+    return Answer("unsat", np.zeros(0, dtype=int)), evidence
 
 
-def _ask_by_assumptions(solver: Incremental, draft: Draft, rung: Rung) -> Ints | None:
+def _ask_by_assumptions(solver: Incremental, draft: Draft, rung: Rung) -> Reply:
     """A makespan needs no counter, so one solver process can take every bound as assumptions."""
     limits = zip(draft.layers.delays, rung.question.delays, strict=True)
-    for agent, partners in enumerate(draft.layers.partners):
-        if partners:
-            solver.prefer(agent, draft.literals(agent))
-    answer = solver.solve([-chain[n] for chain, n in limits if n < len(chain)], draft.agents)
-    return None if answer.verdict == "unsat" else answer.literals
+    if not solver.undecided:
+        for agent, partners in enumerate(draft.layers.partners):
+            if partners:
+                solver.prefer(agent, draft.literals(agent))
+    assumed = {-chain[n]: chain for chain, n in limits if n < len(chain)}
+    answer = solver.solve(list(assumed), draft.agents, _SLICE)
+    if answer.verdict != "unsat" or not draft.run.proving:
+        return answer, None
+    cores = [(-answer.literals).tolist()]
+    if draft.run.options.objective == "soc":  # one of these agents is delayed by 1, by 2, ...
+        delta = rung.bound_if_no - sum(draft.layers.distances.shortest)
+        cores = [[assumed[late][j] for late in answer.literals.tolist()] for j in range(delta)]
+    return answer, evidence_of(solver, [], [Entry(0, True, core) for core in cores])

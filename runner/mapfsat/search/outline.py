@@ -6,13 +6,13 @@ from mapfcnf.problem.distances import Distances
 from mapfcnf.problem.instance import Instance
 from mapfcnf.problem.sizes import TooLargeError
 from mapfcnf.solvability import why_unsolvable
-from mapfsat.routing.tidy import tidied
+from mapfsat.routing.tidy import tidied, without_needless_moves
 from mapfsat.search.bounds import Bounds
 from mapfsat.search.cores import cores
-from mapfsat.search.fallback import prepare_fallback
 from mapfsat.search.independence import independent_groups
 from mapfsat.search.ladder import ladder
 from mapfsat.search.run import Run
+from mapfsat.search.sharing import Improver
 from mapfsat.storage.formula_files import write_formula
 
 
@@ -22,10 +22,9 @@ def search(instance: Instance, run: Run) -> Bounds | None:
     if reason := why_unsolvable(instance, options.rule):
         run.stats["reason"] = reason
         return None
-    with run.timed("encode"):
+    with run.phase("distances"), run.timed("encode"):
         distances = Distances(instance)
     bounds = Bounds(distances, options, run.tell)
-    prepare_fallback(run, distances)
     groups = [list(range(instance.agent_count))]
     if options.independence == "off":
         close_gap(run, bounds)
@@ -33,6 +32,8 @@ def search(instance: Instance, run: Run) -> Bounds | None:
         groups = run.stats["groups"] = independent_groups(run, bounds, close_gap)
     if options.objective == "makespan":
         bounds.offer(tidied(distances, options.rule, bounds.plan))
+    elif options.router:
+        bounds.offer(without_needless_moves(distances, options.rule, bounds.plan))
     if run.workspace.kept:
         try:
             _leave_formulas(run, bounds, groups)
@@ -43,10 +44,13 @@ def search(instance: Instance, run: Run) -> Bounds | None:
 
 def close_gap(run: Run, bounds: Bounds) -> None:
     """Without a sum to bound there are no cores, only the ladder on an incremental solver."""
+    improver = Improver(run, bounds)
+    if bounds.closed:
+        return
     if run.options.search == "cores" and bounds.objective == "soc" and bounds.allowed is not None:
-        cores(run, bounds)
+        cores(run, bounds, improver)
     else:
-        ladder(run, bounds)
+        ladder(run, bounds, improver)
 
 
 def _leave_formulas(run: Run, bounds: Bounds, groups: list[list[int]]) -> None:

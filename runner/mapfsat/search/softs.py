@@ -8,9 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 
-from mapfcnf.cnf.cardinality import GrowingCounter
 from mapfcnf.cnf.formula import listed
+from mapfcnf.cnf.totalizer import Node, Totalizer
 from mapfcnf.encodings.layers import Layers
+from mapfsat.search.evidence import Entry
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Group:
 
     agents: list[int]
     softs: dict[int, Soft] = field(default_factory=dict)
-    waiting: list[list[Soft]] = field(default_factory=list)  # cores with no counter yet
+    waiting: list[tuple[list[Soft], Entry]] = field(default_factory=list)  # cores with no counter
     paid: int = 0  # the proved sum of its delays
     by_rank: bool = False
 
@@ -47,6 +48,9 @@ class Objective:
     def __init__(self, layers: Layers) -> None:
         self.layers, self.formula = layers, layers.formula
         self._next_part = layers.instance.agent_count
+        self.paid = 0  # by all groups
+        self.nodes: list[Node] = []  # of all counters
+        self.ledger: list[Entry] = []  # how the sum has been rewritten, for a certificate
 
     def alone(self, agent: int) -> Group:
         group = Group([agent])
@@ -56,16 +60,19 @@ class Objective:
     def relax(self, group: Group, core: list[Soft]) -> None:
         self.formula.add("core", listed([[-soft.literal for soft in core]]))
         group.paid += 1
+        self.paid += 1
+        entry = Entry(group.agents[0], True, [-soft.literal for soft in core])
+        self.ledger.append(entry)
         for soft in core:
             del group.softs[soft.literal]
             if successor := soft.successor():
                 group.add(successor)
         if len(core) > 1:
-            group.waiting.append(core)
+            group.waiting.append((core, entry))
 
     def add_waiting_counters(self, group: Group) -> None:
-        for core in group.waiting:
-            counter = self._counter([-soft.literal for soft in core])
+        for core, entry in group.waiting:
+            counter = self._counter(entry)
             parts = frozenset([counter.part]).union(*(soft.parts for soft in core))
             group.add(self._counter_soft(counter, parts, 1))
         group.waiting.clear()
@@ -78,9 +85,13 @@ class Objective:
         shortest = {agent: self.layers.distances.shortest[agent] for agent in group.agents}
 
         @cache
-        def late_at(time: int) -> GrowingCounter:
+        def late_at(time: int) -> Totalizer:
             spare = ((a, time - distance) for a, distance in shortest.items() if distance <= time)
-            return self._counter([self.layers.delayed(a, delay + 1) for a, delay in spare])
+            late = [self.layers.delayed(a, delay + 1) for a, delay in spare]
+            entry = Entry(group.agents[0], False, late)
+            if len(late) > 1:
+                self.ledger.append(entry)
+            return self._counter(entry)
 
         def soft(rank: int, time: int) -> Soft:
             """At most `rank` agents arrive after `time`."""
@@ -90,6 +101,8 @@ class Objective:
             parts = frozenset([counter.part, *shortest])
             return Soft(literal, parts, lambda: soft(rank, time + 1), delays)
 
+        self.paid -= group.paid
+        self.ledger = [entry for entry in self.ledger if entry.agent not in shortest]
         group.softs, group.waiting, group.paid, group.by_rank = {}, [], 0, True
         for rank, distance in enumerate(sorted(shortest.values(), reverse=True)):
             group.add(soft(rank, distance))
@@ -99,12 +112,14 @@ class Objective:
         successor = lambda: self._agent_soft(agent, delay + 1)  # noqa: E731
         return Soft(literal, frozenset([agent]), successor, {agent: delay})
 
-    def _counter_soft(self, counter: GrowingCounter, parts: frozenset[int], most: int) -> Soft:
+    def _counter_soft(self, counter: Totalizer, parts: frozenset[int], most: int) -> Soft:
         def successor() -> Soft | None:
             return self._counter_soft(counter, parts, most + 1) if most + 1 < counter.size else None
 
         return Soft(-counter.more_than(most), parts, successor)
 
-    def _counter(self, literals: list[int]) -> GrowingCounter:
+    def _counter(self, entry: Entry) -> Totalizer:
+        counter = Totalizer(self.formula, self.nodes, entry.variables, self._next_part)
         self._next_part += 1
-        return GrowingCounter(self.formula, literals, self._next_part - 1)
+        entry.counter = -counter.root
+        return counter

@@ -5,8 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, NamedTuple, cast
 
-import numpy as np
-
 from mapfcnf.cnf import dimacs
 from mapfcnf.cnf.answer import Verdict
 from mapfcnf.encode import header, layers_map
@@ -18,11 +16,12 @@ from mapfsat.solvers.session import Session
 from mapfsat.storage.formula_files import write_variable_map
 
 _HEADER_ROOM = 40
+_WORK_PER_CALL = 1000
 
 
 class Answer(NamedTuple):
     verdict: Verdict
-    literals: Ints  # after SAT the true variables, ascending; after UNSAT the failed assumptions
+    literals: Ints  # after SAT the true variables; after UNSAT the failed assumptions
 
 
 @contextmanager
@@ -44,6 +43,7 @@ class Incremental:
         self._started = False
         self._hints: list[str] = []
         self._work = 0
+        self.undecided = False  # the last question ran out of budget
 
     def prefer(self, part: int, true: Iterable[int]) -> None:
         """In this part, try these variables true and all others false."""
@@ -61,29 +61,44 @@ class Incremental:
         with self.session.solving(self.formula, brief=True):
             verdict, _, numbers = self._exchange("".join(requests).encode()).partition(b" ")
         try:
-            work, *literals = map(int, numbers.split())
-        except ValueError:
+            parsed = dimacs.parse_literals(numbers)
+            work, literals = int(parsed[0]), parsed[1:]
+        except (ValueError, IndexError):
             raise self._failure("gave no answer") from None
         if verdict not in (b"sat", b"unsat") and not (budget and verdict == b"unknown"):
             raise self._failure("gave no answer")
         # The instance is solvable, so the clauses alone are satisfiable: a core is never empty.
-        if verdict == b"unsat" and not (literals and set(literals) <= set(assumptions)):
+        if verdict == b"unsat" and not (
+            len(literals) and set(literals.tolist()) <= set(assumptions)
+        ):
             raise self._failure("gave a core that cannot be one")
-        self.session.work += work - self._work
-        self._work = work
-        return Answer(cast(Verdict, verdict.decode()), np.sort(np.array(literals, dtype=np.int64)))
+        if verdict == b"sat" and not ((literals > 0) & (literals <= self.formula.variables)).all():
+            raise self._failure("gave a model that cannot be one")
+        self.session.work += _WORK_PER_CALL + work - self._work
+        self._work, self.undecided = work, verdict == b"unknown"
+        return Answer(cast(Verdict, verdict.decode()), literals)
+
+    def extent(self) -> tuple[int, int, int]:
+        """The bytes of formula and proof that the answers so far rest on, and the variables."""
+        return (
+            self._cnf.tell(),
+            self.path.with_suffix(".drup").stat().st_size,
+            self.formula.variables,
+        )
 
     def _start(self) -> None:
         workspace, stack = self.session.workspace, self._stack
-        self._path = workspace.next_file("search", ".cnf")
-        self._log, requests = self._path.with_suffix(".log"), self._path.with_suffix(".requests")
-        stack.callback(workspace.discard, self._path, self._log, requests)
-        self._cnf = stack.enter_context(self._path.open("wb"))
+        self.path = workspace.next_file("search", ".cnf")
+        self._log, requests = self.path.with_suffix(".log"), self.path.with_suffix(".requests")
+        stack.callback(workspace.discard, self.path, self._log, requests)
+        self._cnf = stack.enter_context(self.path.open("wb"))
         self._cnf.write(header(layers_map(self.layers, self._question())))
         self._header_at = self._cnf.tell()
         self._write_problem_line()
         self._transcript = stack.enter_context(requests.open("wb", buffering=0))
-        arguments = filled(self.session.solver.incremental or (), cnf=self._path)
+        solver = self.session.solver
+        command = solver.incremental_proof if self.session.proving else solver.incremental
+        arguments = filled(command or (), cnf=self.path, proof=self.path.with_suffix(".drup"))
         workspace.record(arguments, stdin=requests)
         self._process = start(arguments, stack.enter_context(self._log.open("ab")), talk=True)
         stack.callback(self._stop)
@@ -144,9 +159,9 @@ class Incremental:
     def _stop(self) -> None:
         self._end_process()
         if self.session.workspace.kept:
-            with self._path.open("rb") as stream:
+            with self.path.open("rb") as stream:
                 digest = hashlib.file_digest(stream, "sha256").hexdigest()
-            write_variable_map(self._path, layers_map(self.layers, self._question()), digest)
+            write_variable_map(self.path, layers_map(self.layers, self._question()), digest)
 
 
 def _request(verb: str, *numbers: int) -> str:

@@ -7,35 +7,44 @@ from mapfcnf.encode import Encoded
 from mapfcnf.errors import InputError, SolverError
 from mapfcnf.vocabulary import Ints
 from mapfsat.solvers.process import failure, filled, start
+from mapfsat.solvers.profiles import Command
 from mapfsat.solvers.session import Session
 from mapfsat.storage.formula_files import write_formula
 
 _EXIT_CODES = {"sat": 10, "unsat": 20}
 
 
-def ask(session: Session, encoded: Encoded, label: str) -> Ints | None:
-    """The true variables of a verified model, or None for UNSAT."""
+def ask(session: Session, encoded: Encoded, label: str) -> tuple[Ints | None, Path]:
+    """The true variables of a verified model, or None for UNSAT; and where the formula was put."""
     cnf = session.workspace.next_file(label, ".cnf")
     with session.timed("encode"):
         write_formula(cnf, encoded, with_map=session.workspace.kept)
+    session.work += encoded.formula.literals
     try:
-        return consult(session, encoded, cnf)
+        return _consult(session, encoded, cnf), cnf
     finally:
         session.workspace.discard(cnf, cnf.with_suffix(".log"), cnf.with_suffix(".model"))
 
 
-def consult(session: Session, encoded: Encoded, cnf: Path, with_proof: bool = False) -> Ints | None:
-    """As `ask`, for a formula that is already written. A proof goes beside it, as .drup."""
+def _consult(session: Session, encoded: Encoded, cnf: Path) -> Ints | None:
     formula, log, model = encoded.formula, cnf.with_suffix(".log"), cnf.with_suffix(".model")
-    command = (
-        session.solver.proof if with_proof and session.solver.proof else session.solver.command
-    )
-    arguments = filled(command, cnf=cnf, model=model, proof=cnf.with_suffix(".drup"))
-    session.workspace.record(arguments, stdout=log)
-    with session.solving(formula):
-        output = run_once(session.solver.name, arguments, log, model, session.memory_limit)
+    solver, proof = session.solver, cnf.with_suffix(".drup")
+
+    def run(command: Command) -> SolverOutput:
+        arguments = filled(command, cnf=cnf, model=model, proof=proof)
+        session.workspace.record(arguments, stdout=log)
+        with session.solving(formula):
+            return run_once(solver.name, arguments, log, model, session.memory_limit)
+
+    output = run(solver.proof if session.proving and solver.proof else solver.command)
     if output.verdict == "unsat":
+        if session.proving and not proof.exists():
+            raise SolverError(f"the solver {solver.name} wrote no proof")
         return None
+    if session.proving:
+        proof.unlink(missing_ok=True)
+        if not len(output.model):  # a `proof` command need not print one
+            output = run(solver.command)
     try:
         return true_variables(output, formula.variables, (b.literals for b in formula.blocks))
     except SolverError as error:

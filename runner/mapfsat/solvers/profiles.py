@@ -14,7 +14,7 @@ from mapfsat.storage.files import shipped
 from mapfsat.storage.tomlfile import TomlFile, read_toml
 
 Command = tuple[str, ...]
-_KINDS = ("command", "incremental", "proof")
+_KINDS = ("command", "incremental", "proof", "incremental_proof")
 _PYSAT_ONE_SHOT_ONLY = ("cadical103", "cryptosat", "kissat404", "lingeling")
 
 
@@ -26,6 +26,7 @@ class Solver:
     command: Command
     incremental: Command | None = None
     proof: Command | None = None
+    incremental_proof: Command | None = None
 
 
 def is_checkout() -> bool:

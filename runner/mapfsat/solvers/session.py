@@ -32,6 +32,7 @@ class Session:
     workspace: Workspace
     tell: Callable[[News], None]
     memory_limit: float | None  # MB
+    proving: bool = False  # the solver logs a proof beside each formula
     stats: dict[str, Any] = field(default_factory=fresh_stats)
     work: int = 0  # effort so far, in propagations or the like: unlike a clock, it is repeatable
     _told_at: float = 0.0
@@ -43,6 +44,13 @@ class Session:
             yield
         finally:
             self.stats[f"{phase}_seconds"] += time.monotonic() - started
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        """What the progress line says if this lasts."""
+        self.tell({"phase": name})
+        yield
+        self.tell({"phase": None})
 
     @contextmanager
     def solving(self, formula: Formula, brief: bool = False) -> Iterator[None]:

@@ -11,6 +11,7 @@ from mapfcnf.errors import SolverError
 from mapfcnf.problem.sizes import TooLargeError
 from mapfcnf.vocabulary import Route
 from mapfsat.result import Status
+from mapfsat.search.evidence import Evidence
 from mapfsat.solvers.session import News, fresh_stats
 from mapfsat.supervision.worker import Job
 
@@ -28,8 +29,7 @@ class Progress:
     routes: Sequence[Route] | None = None
     phase: str | None = None  # what the search is busy with
     phase_since: float = 0.0
-    # By job's variant: the job, and the latest that it has sent towards a certificate.
-    evidence: dict[int, tuple[Job, Any]] = field(default_factory=dict)
+    evidence: Evidence | None = None  # for `lower_bound`, if a certificate is wanted
     stats: dict[str, Any] = field(default_factory=fresh_stats)
     solving_since: float | None = None
     peak_memory: int = 0
@@ -58,12 +58,11 @@ class Progress:
         """Plans and bounds count until a job has finished, but only the first ending does."""
         if self.winner is not None or self.refuted:
             return
-        self.lower_bound = max(self.lower_bound, news.get("lower_bound", 0))
+        if news.get("lower_bound", 0) > self.lower_bound:
+            self.lower_bound, self.evidence = news["lower_bound"], news.get("evidence")
         self._distance_bound = self._distance_bound or self.lower_bound
         if "routes" in news and (self.cost is None or news["cost"] <= self.cost):
             self.cost, self.routes = news["cost"], news["routes"]
-        if "evidence" in news:
-            self.evidence[job.variant] = job, news["evidence"]
         if "phase" in news and job.variant == 0 and news["phase"] != self.phase:
             self.phase, self.phase_since = news["phase"], time.monotonic()
         if "stats" in news and (job.variant == 0 or "status" in news):
@@ -78,7 +77,7 @@ class Progress:
         if isinstance(error, SolverError) and "UNSAT" in str(error):
             # After one UNSAT that does not hold up, the earlier ones prove nothing either.
             self.error, self.lower_bound, self.refuted = error, self._distance_bound, True
-            self.evidence.clear()
+            self.evidence = None
         elif self.ended:
             return
         elif isinstance(error, TooLargeError) and (self.stats["sat_calls"] or self.routes):

@@ -74,6 +74,7 @@ def work(job: Job, news: int, lifeline: int) -> NoReturn:
             job.workspace,
             tell,
             job.options.memory_limit,
+            job.options.proof,
             options=job.options,
             started=job.started,
             variant=job.variant,
@@ -113,10 +114,6 @@ def _status(instance: Instance, run: Run) -> Status:
     bounds = search(instance, run)
     if bounds is None:
         return "unsolvable"
-    if run.options.proof:
-        from mapfsat.proofs.certificate import write_certificate
-
-        write_certificate(run, bounds)
     return "optimal" if bounds.cost == bounds.lower else "bounded"
 
 

@@ -2,6 +2,7 @@
 
 import math
 import random
+from itertools import product
 
 import pytest
 
@@ -38,9 +39,10 @@ def solvable_cases(seed, count, rule, objective, **size):
 
 
 def assert_optimal(instance, best, **options):
-    result = solve(instance, time_limit=PATIENCE, **options)
-    assert (result.status, result.cost, result.lower_bound) == ("optimal", best, best), instance
-    assert check_plan(instance, result.paths, result.rule) == []
+    for router in False, True:  # the planner often finds the optimum before the solver is asked to
+        result = solve(instance, time_limit=PATIENCE, router=router, **options)
+        assert (result.status, result.cost, result.lower_bound) == ("optimal", best, best), instance
+        assert check_plan(instance, result.paths, result.rule) == []
     return result
 
 
@@ -81,7 +83,8 @@ def test_every_combination(rule, objective, encoding, search, independence, shar
 @pytest.mark.parametrize(("encoding", "search"), METHODS)
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_suboptimal_plans_are_within_the_weight(objective, encoding, search, weight, share):
-    for rule, independence in ("vacant", "off"), ("standard", "off"), ("vacant", "full"):
+    ways = ("vacant", "off"), ("standard", "off"), ("vacant", "full")
+    for (rule, independence), router in product(ways, [False, True]):
         for instance, best in share(solvable_cases((weight, independence), 5, rule, objective)):
             result = solve(
                 instance,
@@ -91,6 +94,7 @@ def test_suboptimal_plans_are_within_the_weight(objective, encoding, search, wei
                 search=search,
                 suboptimality=weight,
                 independence=independence,
+                router=router,
             )
             assert result.lower_bound <= best <= result.cost
             assert result.status == ("optimal" if result.cost == result.lower_bound else "bounded")
