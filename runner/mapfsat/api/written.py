@@ -8,7 +8,7 @@ import numpy as np
 
 from mapfcnf.cnf import dimacs
 from mapfcnf.cnf.cardinality import CARDINALITIES
-from mapfcnf.cnf.formula import Block
+from mapfcnf.cnf.formula import Block, Formula
 from mapfcnf.cnf.weighted import hard_part, is_weighted
 from mapfcnf.encode import Encoded, cnf_text, encode, header
 from mapfcnf.encodings.constraints import noted_constraints
@@ -16,6 +16,7 @@ from mapfcnf.errors import InputError
 from mapfcnf.problem.distances import Distances
 from mapfcnf.problem.sizes import TooLargeError
 from mapfcnf.varmap import VariableMap
+from mapfcnf.vocabulary import Ints
 from mapfsat.api.models import Asked
 from mapfsat.storage.formula_files import mismatch, read_pair
 
@@ -53,20 +54,53 @@ class _Blocks:
 def _with_appended(text: bytes, varmap: VariableMap, path: Path) -> tuple[bytes, VariableMap]:
     """The hash no longer fits, so encode again: the file must begin with exactly those clauses.
 
-    That holds however an editor or a library has laid the file out, or moved its comments.
+    That holds however an editor or a library has laid the file out, or moved its comments, and
+    in whatever order the version that wrote it put the clauses and their literals.
     """
     variables, literals = dimacs.read_clauses(text)
     if dimacs.SIGNATURE.encode() in text and header(varmap).partition(b"\n")[0] not in text:
         raise mismatch(path)
     for encoded in _candidates(varmap):
         formula = encoded.formula
-        arrays = [a for family in dimacs.by_family(formula.blocks).values() for a in family]
-        own = np.concatenate([np.zeros(0, dtype=np.int32), *arrays])
-        if np.array_equal(own, literals[: len(own)]):
+        if (blocks := _as_written(formula, literals[: formula.literals])) is not None:
+            formula.blocks = blocks
             formula.new_variables(max(variables - formula.variables, 0))
-            formula.add("added", literals[len(own) :])
+            formula.add("added", literals[formula.literals :])
             return b"".join(cnf_text(encoded)), encoded.varmap
     raise mismatch(path)
+
+
+def _as_written(formula: Formula, literals: Ints) -> list[Block] | None:
+    """The formula's blocks, in the file's order, by which `explain` numbers the clauses.
+
+    None if the file has other clauses.
+    """
+    if len(literals) != formula.literals or literals[-1:].any():
+        return None
+    if not formula.blocks:
+        return []
+    families = {name: np.concatenate(a) for name, a in dimacs.by_family(formula.blocks).items()}
+    keys = [_clause_keys(family) for family in families.values()]
+    ours, theirs = np.concatenate(keys), _clause_keys(literals)
+    our_order, their_order = np.argsort(ours, kind="stable"), np.argsort(theirs, kind="stable")
+    if not np.array_equal(ours[our_order], theirs[their_order]):
+        return None
+    of_clause = np.empty(len(theirs), dtype=np.uint8)
+    of_clause[their_order] = np.repeat(np.arange(len(keys)), list(map(len, keys)))[our_order]
+    of_literal = np.repeat(of_clause, np.diff(np.flatnonzero(literals == 0), prepend=-1))
+    names, order = list(families), np.argsort(np.unique(of_clause, return_index=True)[1])
+    return [Block(names[family], literals[of_literal == family]) for family in order]
+
+
+def _clause_keys(literals: Ints) -> Ints:
+    """A 64-bit hash of each clause. It is a sum, so the order of the literals does not count."""
+    mixed = literals.astype(np.uint64)
+    for factor in 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB:
+        mixed *= np.uint64(factor)
+        mixed ^= mixed >> np.uint64(31)
+    starts = np.concatenate([[0], np.flatnonzero(literals[:-1] == 0) + 1])
+    keys: Ints = np.add.reduceat(mixed, starts).view(np.int64)
+    return keys
 
 
 def _candidates(varmap: VariableMap) -> Iterator[Encoded]:

@@ -82,6 +82,23 @@ def test_any_complete_formula_takes_appended_clauses(flags):
     assert "larger --delta" in done.stdout
 
 
+@pytest.mark.parametrize("name", ["layers", "mdd"])
+@pytest.mark.parametrize("reverse", [False, True])
+def test_the_order_in_which_a_version_wrote_the_clauses_does_not_matter(name, reverse):
+    shutil.copy(ROOT / f"tests/stored/1/{name}.vars.json", "x.vars.json")
+    shutil.copy(ROOT / f"tests/stored/1/{name}.model", "model")
+    shutil.copy(ROOT / f"tests/stored/1/{name}.cnf", "x.cnf")
+    paths, formula = decoded("x.cnf")["paths"], CNF(from_file="x.cnf")
+    if reverse:
+        formula.clauses = [clause[::-1] for clause in formula.clauses[::-1]]
+        formula.to_file("x.cnf")
+    append("x.cnf", [[1, -1]])
+    assert decoded("x.cnf")["paths"] == paths
+    blocks = open_formula(Path("x.cnf"))[1].blocks
+    read = [clause for block in blocks for clause in dimacs.rows(block.literals)]
+    assert read == [*formula.clauses, [1, -1]]
+
+
 def test_any_other_change_is_refused():
     mapfsat.encode(LINE, delta=2).write("x.cnf")
     solve_by_hand("x.cnf")
