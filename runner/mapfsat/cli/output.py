@@ -118,7 +118,8 @@ class Delivery:
         elif _is_short(result):
             print(self._listing(result))
         elif self.path is None:
-            print("The plan is too long to print: write it with -o FILE, or use --json.")
+            print("The plan is too long to print; to choose its file, give -o FILE.")
+            self._keep_elsewhere(result)
 
     def _listing(self, result: Result) -> str:
         return "\n".join(

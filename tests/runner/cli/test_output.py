@@ -158,3 +158,9 @@ def test_the_summarys_words(best):
     assert "larger DELTA" in said("unsat")
     assert "within 1.0001 x" in said(ratio=1.00001)
     assert "within 1.1000 x" in said(ratio=1.1)
+
+
+def test_a_plan_too_long_to_print_is_kept():
+    mapfsat.save("long.json", mapfsat.Instance.from_rows(["." * 500], [(0, 0)], [(499, 0)]))
+    done = run_cli("solve", "long.json")
+    assert (done.returncode, kept_cost(done.stderr)) == (0, 499)
