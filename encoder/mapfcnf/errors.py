@@ -31,6 +31,10 @@ class InputError(MapfError, ValueError):
         return InputError(self.cause, self.file or file, self.line)
 
 
+class WrongTypeError(InputError, TypeError):
+    """An argument of the wrong type. A caller may catch it as either."""
+
+
 class InputWarning(UserWarning):
     """The input was read, but something in it was passed over, or is not as it claims."""
 
@@ -39,8 +43,8 @@ class SolverError(MapfError):
     """The solver failed, or its answer does not hold up."""
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {plural or noun + 's'}"
 
 
 def nearest(word: str, known: Iterable[str], likeness: float = 0.6) -> str | None:

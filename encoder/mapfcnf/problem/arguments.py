@@ -3,18 +3,26 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from mapfcnf.errors import WrongTypeError
 
-def wrong_type(what: str, wanted: str, value: object) -> TypeError:
+
+def wrong_type(what: str, wanted: str, value: object) -> WrongTypeError:
     found = "None" if value is None else f"a value of type {type(value).__name__}"
-    return TypeError(f"{what} must be {wanted}, not {found}")
+    return WrongTypeError(f"{what} must be {wanted}, not {found}")
 
 
 def listed(values: Any, what: str, wanted: str) -> list[Any]:
-    """The values in their order. A set has none, and a mapping would give only its keys."""
-    if isinstance(values, str | bytes | set | frozenset | Mapping) or not is_iterable(values):
+    """The values in their order. A mapping would give only its keys."""
+    only_keys = isinstance(values, Mapping) and len(values) > 0
+    if isinstance(values, str) or only_keys or is_unordered(values) or not is_iterable(values):
         raise wrong_type(what, wanted, values)
     return list(values)
 
 
+def is_unordered(values: object) -> bool:
+    return isinstance(values, set | frozenset) and len(values) > 1
+
+
 def is_iterable(values: object) -> bool:
-    return isinstance(values, Iterable) and getattr(values, "ndim", 1) > 0
+    by_index = hasattr(type(values), "__getitem__") and hasattr(type(values), "__len__")
+    return (isinstance(values, Iterable) or by_index) and getattr(values, "ndim", 1) > 0

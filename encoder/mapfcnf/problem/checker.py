@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
-from mapfcnf.errors import InputError, counted
+from mapfcnf.errors import InputError, WrongTypeError, counted
 from mapfcnf.problem.arguments import listed, wrong_type
 from mapfcnf.problem.graph import Graph, show
 from mapfcnf.problem.instance import Instance, agent_label
@@ -74,12 +74,12 @@ def _walks(graph: Graph, paths: Any) -> tuple[list[list[Position]], dict[Positio
     try:
         steps = set(chain.from_iterable(walks))
     except TypeError:
-        walks = [list(map(hashable, walk)) for walk in walks]
+        walks = [[_position(graph, step) for step in walk] for walk in walks]
         try:
             steps = set(chain.from_iterable(walks))
         except TypeError:
-            raise TypeError("each step of a path must be a pair (x, y), or a vertex") from None
-    if own := {step: hashable(step) for step in steps if not _is_cell_or_number(step)}:
+            raise WrongTypeError("each step of a path must be a pair (x, y), or a vertex") from None
+    if own := {step: _position(graph, step) for step in steps if not _is_cell_or_number(step)}:
         for step in own.values():
             if graph.names is None and not _is_cell_or_number(step):
                 wanted = (
@@ -88,6 +88,17 @@ def _walks(graph: Graph, paths: Any) -> tuple[list[list[Position]], dict[Positio
                 raise InputError(f"each step of a path must be {wanted}, not {step!r:.60}")
         walks = [list(map(own.get, walk, walk)) for walk in walks]
     return walks, {step: graph.vertex(step) for step in steps}
+
+
+def _position(graph: Graph, step: Any) -> Any:
+    """On a grid a list may hold more after x and y, such as the time or a heading."""
+    if graph.names is not None:
+        return hashable(step)
+    if isinstance(step, tuple) or (isinstance(step, list) and graph.free is None):
+        return tuple(_position(graph, part) for part in step)
+    if isinstance(step, list):
+        return tuple(_position(graph, part) for part in step[:2])
+    return int(step) if isinstance(step, int) else hashable(step)
 
 
 def _is_cell_or_number(step: Any) -> bool:

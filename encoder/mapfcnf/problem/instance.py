@@ -1,15 +1,15 @@
 """A MAPF instance: a graph, and agents with distinct starts and distinct goals."""
 
 import operator
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mapfcnf.errors import InputError, counted, nearest
-from mapfcnf.problem.arguments import listed, wrong_type
+from mapfcnf.errors import InputError, WrongTypeError, counted, nearest
+from mapfcnf.problem.arguments import is_iterable, is_unordered, listed, wrong_type
 from mapfcnf.problem.graph import Graph, show
 from mapfcnf.problem.names import hashable, is_cell, some
 from mapfcnf.problem.networks import graph_of_edges, graph_of_networkx
@@ -17,6 +17,7 @@ from mapfcnf.problem.sizes import MAX_AGENTS, require_at_most
 from mapfcnf.vocabulary import Position
 
 _ON_A_WALL = "is on a wall"
+_ONE_EACH = "a list with one position per agent"
 _CONSTRUCTORS = "Instance.from_rows, from_array, from_edges or from_networkx"
 
 
@@ -39,6 +40,8 @@ class Instance:
 
     # Drawing needs templates on disk, which this package may not open; mapfsat supplies it.
     html: ClassVar[Callable[["Instance"], str | None] | None] = None
+    # Nor may it write to stderr, as a warning does.
+    warn: ClassVar[Callable[[str], None] | None] = None
 
     def __post_init__(self) -> None:
         """Compiled loops index with the starts and goals, and check no bounds."""
@@ -49,9 +52,6 @@ class Instance:
             object.__setattr__(self, role, _vertex_numbers(self.graph, getattr(self, role), role))
         object.__setattr__(self, "names", _agent_names(self.names))
         _require_one_each(self.starts, self.goals, self.names)
-        for role in "name", "map_name":
-            if not isinstance(getattr(self, role), str):
-                raise wrong_type(role, "text", getattr(self, role))
 
     @classmethod
     def from_rows(
@@ -144,6 +144,14 @@ def with_plain_names(instance: Instance) -> Instance:
     return replace(instance, graph=graph)
 
 
+def with_text_names(instance: Instance) -> Instance:
+    """A caller may name agents by any value. Files, pictures and other processes need text."""
+    if all(type(name) is str for name in (*instance.names, instance.name, instance.map_name)):
+        return instance
+    name, map_name = str(instance.name or ""), str(instance.map_name or "")
+    return replace(instance, names=tuple(map(str, instance.names)), name=name, map_name=map_name)
+
+
 def select_agents(instance: Instance, agents: Sequence[int]) -> Instance:
     """The instance with only these agents, in this order."""
     return replace(
@@ -168,10 +176,10 @@ def place_agents(
     lines: Sequence[int] | None = None,
 ) -> Instance:
     """Check the agents' positions and make the instance. Errors cite `lines`, one per agent."""
-    if isinstance(starts, dict) and graph.free is not None:  # its keys cannot be agents' numbers
-        starts = list(starts)
-    starts = listed(starts, "starts", "a list with one position per agent")
-    goals = listed(goals, "goals", "a list with one position per agent")
+    if isinstance(starts, Mapping) and isinstance(goals, Mapping) and list(starts) == list(goals):
+        # Keyed by agent: the keys as positions would put every agent on its goal.
+        listed(starts, "starts", f"{_ONE_EACH}, such as list(starts.values())")
+    starts, goals = _places(graph, starts, "starts"), _places(graph, goals, "goals")
     if names is None:
         names = [f"agent{agent}" for agent in range(len(starts))]
     names = _agent_names(names)
@@ -187,6 +195,8 @@ def place_agents(
 def vertex_of(graph: Graph, place: Any, what: str, line: int | None = None) -> int:
     """The vertex at a position that a user gave. `what` is, say, 'the start of agent 0'."""
     position = hashable(place)
+    if graph.free is not None and is_iterable(place) and not isinstance(place, str | Set | Mapping):
+        position = hashable(list(place))
     vertex = graph.vertex(position) if not isinstance(position, set | dict | bytes) else None
     if vertex is not None:
         return vertex
@@ -196,6 +206,22 @@ def vertex_of(graph: Graph, place: Any, what: str, line: int | None = None) -> i
         wanted = "a vertex number" if graph.free is None else "a pair (x, y) of whole numbers"
         raise InputError(f"{what} must be {wanted}, not {position!r:.60}", line=line)
     raise InputError(f"{what}, {show(position)}, {_why_not(graph, position)}", line=line)
+
+
+def _places(graph: Graph, given: Any, role: str) -> list[Any]:
+    """A set and a dict are read as Python iterates them, which may not be what was meant."""
+    doubt = None
+    if is_unordered(given):
+        doubt = "a set, so which agent gets which is arbitrary"
+    elif isinstance(given, Mapping) and given and graph.free is None:  # a cell is no agent's number
+        doubt = "a dict, so its keys are taken as the positions"
+    if doubt and Instance.warn:
+        Instance.warn(f"{role} is {doubt}; pass {_ONE_EACH}")
+    return listed(_iterated(given), role, _ONE_EACH)
+
+
+def _iterated(given: Any) -> Any:
+    return list(given) if isinstance(given, set | frozenset | Mapping) else given
 
 
 def _distinct_vertices(
@@ -222,7 +248,7 @@ def _vertex_numbers(graph: Graph, given: Any, role: str) -> tuple[int, ...]:
     try:
         numbers = tuple(map(operator.index, values))
     except TypeError:
-        raise TypeError(f"{role} must be {wanted}, not {some(values)}") from None
+        raise WrongTypeError(f"{role} must be {wanted}, not {some(values)}") from None
     if numbers and not 0 <= min(numbers) <= max(numbers) < graph.size:
         raise InputError(f"{role} must be vertex numbers from 0 to {graph.size - 1}")
     if len(set(numbers)) < len(numbers):
@@ -231,8 +257,8 @@ def _vertex_numbers(graph: Graph, given: Any, role: str) -> tuple[int, ...]:
 
 
 def _agent_names(names: Any) -> tuple[str, ...]:
-    names = list(names) if isinstance(names, str) else names  # "ab" names two agents
-    return tuple(map(str, listed(names, "names", "a list with one name per agent")))
+    names = list(names) if isinstance(names, str) else _iterated(names)  # "ab" names two agents
+    return tuple(listed(names, "names", "a list with one name per agent"))
 
 
 def _require_one_each(starts: Sequence[Any], goals: Sequence[Any], names: Sequence[str]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mapfcnf.errors import InputError
+from mapfcnf.errors import InputError, counted
 from mapfcnf.problem.arguments import is_iterable, wrong_type
 from mapfcnf.problem.graph import Graph, show
 from mapfcnf.problem.names import hashable, some
@@ -20,6 +20,8 @@ def graph_of_edges(vertices: Any, edges: Any) -> Graph:
     """`vertices` is their number, their names, or a mapping from names to coordinates."""
     if not is_iterable(edges) or isinstance(edges, str | bytes | dict):
         raise wrong_type("edges", "a list of pairs of vertices", edges)
+    if isinstance(vertices, float) and vertices.is_integer():
+        vertices = int(vertices)
     if isinstance(vertices, int | np.integer):
         edges = edges if isinstance(edges, np.ndarray) else list(edges)
         if _are_numbered(edges):
@@ -29,7 +31,8 @@ def graph_of_edges(vertices: Any, edges: Any) -> Graph:
         if all(isinstance(name, int | float) for name in names):
             return Graph.from_edges(int(vertices), pairs)
         if len(names) != vertices:
-            cause = f"the edges name {len(names)} vertices, {some(names)}, not {vertices}"
+            named = counted(len(names), "vertex", "vertices")
+            cause = f"the edges name {named}, {some(names)}, not {vertices}"
             raise InputError(f"{cause}; pass the list of all names in place of their number")
         return named_graph(names, pairs)
     if not is_iterable(vertices) or isinstance(vertices, bytes):
@@ -88,7 +91,7 @@ def _are_numbered(edges: Any) -> bool:
         ends = np.asarray(edges)
     except ValueError:
         return False
-    return ends.dtype.kind in "iu" and ends.shape[1:] == (2,)
+    return ends.size == 0 or (ends.dtype.kind in "iu" and ends.shape[1:] == (2,))
 
 
 def _pair(edge: Any) -> tuple[Any, Any]:
@@ -110,7 +113,8 @@ def _can_be_a_key(name: object) -> bool:
 def _coordinates(names: list[Any], points: list[Any]) -> Floats:
     """A third coordinate, a height or a heading, is not drawn."""
     if len(points) != len(names):
-        raise InputError(f"there are {len(names)} vertices, but coordinates for {len(points)}")
+        vertices = counted(len(names), "vertex", "vertices")
+        raise InputError(f"the graph has {vertices}, but coordinates for {len(points)}")
     coordinates = np.zeros((len(names), 2))
     for vertex, point in enumerate(points):
         try:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mapfcnf.errors import InputError
+from mapfcnf.errors import InputError, counted
 from mapfcnf.problem.arguments import is_iterable, listed, wrong_type
 from mapfcnf.problem.names import some
 from mapfcnf.problem.sizes import MAX_VERTICES, require_at_most
@@ -27,7 +27,8 @@ def free_in_rows(rows: Any) -> Bools:
         if unknown := row.strip(FREE_TERRAIN + BLOCKED_TERRAIN):
             raise InputError(f"row {y} holds {unknown[0]!r}; use '.' for free, '@' for a wall")
         if len(row) != len(rows[0]):
-            raise InputError(f"row {y} has {len(row)} cells, but row 0 has {len(rows[0])}")
+            cells = counted(len(row), "cell")
+            raise InputError(f"row {y} has {cells}, but row 0 has {len(rows[0])}")
     letters = np.frombuffer("".join(rows).encode(), dtype=np.uint8)
     is_free = np.zeros(256, dtype=bool)
     is_free[list(FREE_TERRAIN.encode())] = True
@@ -41,7 +42,7 @@ def free_in_array(array: ArrayLike, free_values: Any = None) -> Bools:
     try:
         cells = np.asarray(array)
         if cells.dtype.kind == "O":
-            cells = np.array(cells.tolist())
+            cells = np.array(np.where(np.equal(cells, np.array(None)), False, cells).tolist())
         if cells.dtype.kind == "S":
             cells = cells.astype(str)
         if cells.dtype.kind == "U" and cells.ndim == 1:
@@ -61,6 +62,8 @@ def free_in_array(array: ArrayLike, free_values: Any = None) -> Bools:
     if cells.dtype.kind == "U":
         if set(values) <= set(FREE_TERRAIN + BLOCKED_TERRAIN):
             return np.isin(cells, list(FREE_TERRAIN))
+        if len(values) == 2 and "" in values:  # as 0 with one other number
+            return np.isin(cells, [""], invert=True)
     elif len(set(values) - {0}) <= 1 and not np.isnan(values).any():
         return cells.astype(bool)
     raise InputError(

@@ -1,12 +1,22 @@
-"""Importing this lets an `Instance` draw itself, which the pure encoder cannot do alone."""
+"""Importing this lets an `Instance` draw itself and warn, which the pure encoder cannot do."""
 
-from mapfcnf.problem.instance import Instance
+import warnings
+
+from mapfcnf.errors import InputWarning
+from mapfcnf.problem.instance import Instance, with_text_names
+
+_CONSTRUCTORS_CALLER = 5  # frames up from `_warn`
 
 
 def _instance_html(instance: Instance) -> str:
     from mapfsat.pictures.notebook import instance_html
 
-    return instance_html(instance)
+    return instance_html(with_text_names(instance))
+
+
+def _warn(cause: str) -> None:
+    warnings.warn(cause, InputWarning, stacklevel=_CONSTRUCTORS_CALLER)
 
 
 Instance.html = staticmethod(_instance_html)
+Instance.warn = staticmethod(_warn)

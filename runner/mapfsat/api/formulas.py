@@ -17,7 +17,7 @@ from mapfcnf.encodings.question import Question, makespan_question, sum_of_costs
 from mapfcnf.errors import InputError, SolverError
 from mapfcnf.problem.arguments import wrong_type
 from mapfcnf.problem.distances import Distances
-from mapfcnf.problem.instance import Instance, vertex_of
+from mapfcnf.problem.instance import Instance, vertex_of, with_text_names
 from mapfcnf.solvability import why_unsolvable
 from mapfcnf.vocabulary import Position
 from mapfsat.api import arguments
@@ -52,7 +52,7 @@ def encode(
     bound = arguments.whole_number(name, bound)
     options = make_options(config, rule=rule, encoding=encoding, cardinality=cardinality)
     options = replace(options, objective="soc" if makespan is None else "makespan")
-    return PlanFormula(instance, bound, options)
+    return PlanFormula(with_text_names(instance), bound, options)
 
 
 class PlanFormula:

@@ -6,7 +6,7 @@ from pathlib import Path
 from mapfcnf.errors import InputError
 from mapfcnf.problem.arguments import wrong_type
 from mapfcnf.problem.checker import check_plan
-from mapfcnf.problem.instance import Instance
+from mapfcnf.problem.instance import Instance, with_text_names
 from mapfsat.api.arguments import file_path, require_instance
 from mapfsat.formats.instances import INSTANCE_FORMATS, save_instance
 from mapfsat.formats.plans import PLAN_FORMATS, load_plan, plan_format, plan_text
@@ -22,6 +22,7 @@ def save(path: str | os.PathLike[str], instance: Instance, result: Result | None
     """
     file = file_path(path)
     require_instance(instance)
+    instance = with_text_names(instance)
     if result is not None and not isinstance(result, Result):
         raise wrong_type("result", "a Result, such as solve(instance) gives, or None", result)
     suffix = file.suffix.lower()

@@ -8,9 +8,9 @@ from functools import cache
 from typing import Literal, TypeVar
 
 from mapfcnf.decode import checked_paths
-from mapfcnf.errors import InputError, MapfError, SolverError
+from mapfcnf.errors import InputError, MapfError, SolverError, WrongTypeError
 from mapfcnf.problem.checker import plan_costs
-from mapfcnf.problem.instance import Instance
+from mapfcnf.problem.instance import Instance, with_text_names
 from mapfsat.options import Options, Search, make_options
 from mapfsat.result import Result, Status, attached, proved_ratio
 from mapfsat.solvers.profiles import Solver, find_solver
@@ -71,7 +71,7 @@ def solve(
     started = time.monotonic()
     options = make_options(**given)
     if progress is not None and not callable(progress):
-        raise TypeError(f"progress must be a function of one argument, not {progress!r}")
+        raise WrongTypeError(f"progress must be a function of one argument, not {progress!r}")
     if not isinstance(on_interrupt, str) or on_interrupt not in ("return", "raise"):
         raise InputError(f"on_interrupt must be 'return' or 'raise', not {on_interrupt!r}")
     problem = _instance(instance, map, agents)
@@ -136,13 +136,13 @@ def _instance(given: object, map: str | os.PathLike[str] | None, agents: int | N
 
         return load(given, map=map, agents=agents)
     if not isinstance(given, Instance):
-        raise TypeError(
+        raise WrongTypeError(
             f"solve takes an Instance or the path of an instance file, not {type(given).__name__}; "
             "make an Instance with Instance.from_rows, from_array, from_edges or from_networkx"
         )
     if map is not None or agents is not None:
         raise InputError("map and agents go with a path; with an Instance, leave them out")
-    return given
+    return with_text_names(given)
 
 
 def _choose_search(options: Options, solver: Solver) -> Search:

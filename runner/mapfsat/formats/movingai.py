@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
-from mapfcnf.errors import InputError
+from mapfcnf.errors import InputError, counted
 from mapfcnf.problem.graph import Graph
 from mapfcnf.problem.instance import Instance
 from mapfcnf.problem.sizes import MAX_AGENTS, require_at_most
@@ -71,11 +71,12 @@ def read_grid(lines: Iterator[tuple[int, str]], width: int, height: int, line: i
             cause = f"row {len(rows)} of the map holds {unknown[0]!r}"
             raise InputError(f"{cause}; use '.' for a free cell and '@' for a wall", line=line)
         if len(row) != width:
-            cause = f"row {len(rows)} of the map has {len(row)} cells, but the width is {width}"
+            cells = counted(len(row), "cell")
+            cause = f"row {len(rows)} of the map has {cells}, but the width is {width}"
             raise InputError(cause, line=line)
         rows.append(row)
     if len(rows) < height:
-        cause = f"the map ends after {len(rows)} rows, but the height is {height}"
+        cause = f"the map ends after {counted(len(rows), 'row')}, but the height is {height}"
         raise InputError(cause, line=line)
     return Graph.from_rows(rows)
 
@@ -180,7 +181,8 @@ def _check_heading(fields: list[str], line: int) -> None:
 def _scenario_row(fields: list[str], line: int, may_be_old: bool) -> ScenarioRow:
     if len(fields) != 9 and not (len(fields) == 7 and may_be_old):
         wanted = f"bucket, map, {', '.join(_COLUMNS)}, length"
-        raise InputError(f"the row has {len(fields)} fields, but needs 9: {wanted}", line=line)
+        found = counted(len(fields), "field")
+        raise InputError(f"the row has {found}, but needs 9: {wanted}", line=line)
     *size, x, y, goal_x, goal_y = (
         whole_number(field, f"the {column}", line)
         for field, column in zip(fields[2:-1], _COLUMNS[9 - len(fields) :], strict=True)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from mapfcnf.errors import InputError
+from mapfcnf.errors import InputError, counted
 from mapfcnf.problem.graph import Graph
 from mapfcnf.vocabulary import Position
 from mapfsat.formats.parsing import Agent, excerpt, unsupported, whole_number
@@ -72,7 +72,7 @@ def as_table(value: object, what: str, line: int) -> Table:
 
 def as_pair(value: object, what: str, line: int) -> tuple[int, int]:
     if not isinstance(value, list) or len(value) != 2:
-        found = f"{len(value)} values" if isinstance(value, list) else excerpt(value)
+        found = counted(len(value), "value") if isinstance(value, list) else excerpt(value)
         raise InputError(f"{what} must be a pair such as [2, 0], not {found}", line=line)
     return whole_number(value[0], what, line), whole_number(value[1], what, line)
 

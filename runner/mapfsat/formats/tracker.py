@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import groupby, islice, pairwise
 from pathlib import PurePath
 
-from mapfcnf.errors import InputError
+from mapfcnf.errors import InputError, counted
 from mapfcnf.problem.instance import Instance
 from mapfcnf.problem.sizes import MAX_AGENTS
 from mapfcnf.vocabulary import Position
@@ -133,7 +133,7 @@ def _moves(cell: str, stated: int | None, line: int) -> list[_Runs]:
         lines = [content for content in lines if content.strip()]
         if stated != len(lines):
             raise InputError(
-                f"'agents' is {stated}, but the plan has {len(lines)} lines", line=line
+                f"'agents' is {stated}, but the plan has {counted(len(lines), 'line')}", line=line
             )
     moves: list[_Runs] = []
     total = 0

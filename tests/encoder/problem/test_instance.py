@@ -2,14 +2,17 @@
 
 import pickle
 import re
+from collections import namedtuple
 from dataclasses import replace
+from enum import IntEnum
 
 import numpy as np
 import pytest
 
-from mapfcnf import InputError, Instance, check_plan
+from mapfcnf.errors import InputWarning
 from mapfcnf.problem.instance import with_plain_names
 from mapfcnf.solvability import why_unsolvable
+from mapfsat import InputError, Instance, check_plan
 
 nx = pytest.importorskip("networkx")
 
@@ -26,6 +29,8 @@ DEPOT = Instance.from_edges(["dock", "hall", "shelf", "bay 2"], EDGES, ["dock"],
         ([".T.", "SGE"], None),
         (np.array([list(".@."), list("...")], dtype="S1"), None),
         (np.array([[True, False, True], [True] * 3], dtype=object), None),
+        ([[1, None, 1], [1, 1, 1]], None),
+        ([["x", "", "x"], list("xxx")], None),
         ([[255, 0, 255], [255] * 3], None),
         ([[0.5, 0, 0.5], [0.5] * 3], None),
         ([[1, -1, 1], [1, 1, 1]], [1]),
@@ -48,7 +53,7 @@ def test_arrays(array, free_values):
         ([[0, np.nan, 0]], "say which are free"),
         ([list("101")], "say which are free"),
         ([list(".#.")], "free_values=['.']"),
-        ([[1, None, 1]], "booleans, numbers or letters"),
+        ([[1, {}, 1]], "booleans, numbers or letters"),
         ([[0, 1, 0], [0, 0, 0]], "may be inverted: if 0 or False means free, pass free_values=[0]"),
         (np.ma.masked_equal([[1, 2, 1]], 2), "masked"),
         (np.ones((2, 3, 3)), "the shape (2, 3, 3)"),
@@ -120,11 +125,61 @@ def test_numpy_paths_are_checked():
     assert (fault.kind, repr(fault.position)) == ("wall", "(1, 0)")
 
 
+class ByIndex:
+    def __init__(self, values):
+        self.values = values
+
+    def __len__(self):
+        return len(self.values)
+
+    def __getitem__(self, index):
+        return self.values[index]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "held", [iter, set, ByIndex, lambda places: dict(enumerate(places)).values()]
+)
+def test_any_collection_may_hold_the_agents(held):
+    assert Instance.from_rows([".@.", "..."], *map(held, ENDS)) == BEND
+    assert Instance.from_edges(3.0, ByIndex([(0, 2)]), held([0]), held([2])).goals == (2,)
+
+
+@pytest.mark.filterwarnings("error")
+def test_cells_may_be_keys_or_any_pair():
+    assert Instance.from_rows([".@.", "..."], *map(dict.fromkeys, ENDS)) == BEND
+    assert Instance.from_rows([".@.", "..."], [map(int, "00")], [iter((2, 0))]) == BEND
+
+
+@pytest.mark.parametrize(("starts", "cause"), [({0, 1}, "a set"), ({0: 1, 1: 2}, "its keys")])
+def test_starts_that_may_be_misread_are_taken_with_a_warning(starts, cause):
+    with pytest.warns(InputWarning, match=cause) as caught:
+        instance = Instance.from_edges(3, [(0, 1), (1, 2)], starts, [1, 2])
+    assert (instance.starts, caught[0].filename) == (tuple(starts), __file__)
+
+
+def test_steps_may_be_named_tuples_enums_or_longer_lists():
+    cell, path = namedtuple("cell", "x y"), [(0, 0), (0, 1), (1, 1), (2, 1), (2, 0)]
+    assert check_plan(BEND, [[cell(*step) for step in path]]) == []
+    assert check_plan(BEND, [[[*step, time] for time, step in enumerate(path)]]) == []
+    (fault,) = check_plan(BEND, [[[x, 0, "east"] for x in range(3)]])
+    assert (fault.kind, fault.position) == ("wall", (1, 0))
+    room = IntEnum("room", "hall yard", start=0)
+    assert check_plan(Instance.from_edges(2, [(0, 1)], [0], [1]), [list(room)]) == []
+
+
+def test_a_wrong_type_is_caught_as_either_error():
+    with pytest.raises(TypeError) as caught:
+        Instance.from_array(None, *ENDS)
+    assert isinstance(pickle.loads(pickle.dumps(caught.value)), InputError)
+
+
 WRONG = {
     "text rows": lambda: Instance.from_rows(None, *ENDS),
     "goes to from_array": lambda: Instance.from_rows([[1, 1, 1]], *ENDS),
     "row 0 holds ' '": lambda: Instance.from_rows(". . .\n. @ .", *ENDS),
-    "starts must be a list": lambda: Instance.from_rows(["..."], {(0, 0)}, [(2, 0)]),
+    "starts must be a list": lambda: Instance.from_rows(["..."], "00", [(2, 0)]),
+    "list(starts.values())": lambda: Instance.from_edges(3, [(1, 2)], {0: 1}, {0: 2}),
     "goals must be a list": lambda: Instance.from_rows(["..."], [(0, 0)], None),
     "a pair (x, y) of whole numbers, not 0": lambda: Instance.from_rows(["..."], (0, 0), (2, 0)),
     "not (0.5, 0)": lambda: Instance.from_rows(["..."], [(0.5, 0)], [(2, 0)]),
@@ -164,5 +219,5 @@ WRONG = {
 
 @pytest.mark.parametrize("cause", WRONG)
 def test_a_wrong_argument_says_what_to_pass(cause):
-    with pytest.raises((InputError, TypeError), match=re.escape(cause)):
+    with pytest.raises(InputError, match=re.escape(cause)):
         WRONG[cause]()

@@ -132,7 +132,7 @@ def test_three_ways_to_build_an_instance():
 @pytest.mark.parametrize(
     ("build", "message"),
     [
-        (lambda: Instance.from_rows(["..", "."], [], []), "row 1 has 1 cells"),
+        (lambda: Instance.from_rows(["..", "."], [], []), "row 1 has 1 cell,"),
         (lambda: Instance.from_rows([".#"], [], []), "holds '#'"),
         (lambda: Instance.from_rows([".."], [(0, 0)], []), "1 start, 0 goals"),
         (lambda: Instance.from_rows([".."], [(0.5, 0)], [(0, 0)]), "pair .x, y. of whole numbers"),

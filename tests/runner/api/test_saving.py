@@ -94,3 +94,16 @@ def test_a_result_is_still_only_its_fields(result):
         "Result(status='optimal', rule='vacant', objective='soc', sum_of_costs=4, makespan=4, "
         "lower_bound=4, paths=<1 path>)"
     )
+
+
+def test_agents_keep_names_that_are_not_text():
+    names = 7, range(2)
+    ends = [(0, 0), (2, 0)]
+    instance = mapfsat.Instance.from_rows(["...", "@.@"], ends, ends[::-1], names)
+    result = mapfsat.solve(instance)
+    assert (instance.names, result.cost) == (names, 10)
+    assert "range(0, 2)" in instance._repr_html_()
+    assert "range(0, 2)" in result._repr_html_()
+    mapfsat.encode(instance, delta=6).write("x.cnf")
+    mapfsat.save("x.json", instance)
+    assert mapfsat.load("x.json").names == ("7", "range(0, 2)")
