@@ -51,7 +51,7 @@ def _run_command() -> None:
 
     @app.callback(invoke_without_command=True)
     def mapfsat(version: bool = typer.Option(False, "--version", help="Show the version.")) -> None:
-        """Optimal multi-agent path finding through DIMACS files and a SAT solver."""
+        """Multi-agent path finding with a SAT solver: optimal, or with a proved gap."""
         if version:
             print("mapfsat", import_module("mapfsat").__version__)
             raise typer.Exit

@@ -16,10 +16,12 @@ def command(
     ],
     output: Annotated[
         Path | None,
-        Option("-o", "--output", metavar="DIR", help="Where results go (results/EXPERIMENT)."),
+        Option(
+            "-o", "--output", metavar="DIR", help="For the results (default results/EXPERIMENT)."
+        ),
     ] = None,
     jobs: Annotated[
-        int | None, Option(min=1, metavar="N", help="Runs at a time on this machine (1).")
+        int | None, Option(min=1, metavar="N", help="Runs at a time on this machine (default 1).")
     ] = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
@@ -40,10 +42,14 @@ def command(
     ] = None,
     add: Annotated[
         list[str] | None,
-        Option(metavar="NAME,...", help="Also run these contenders, such as release."),
+        Option(metavar="NAME,...", help="Also run these contenders, such as icbs."),
     ] = None,
 ) -> None:
-    """Run every contender on every instance. The same command resumes a stopped experiment."""
+    """Run an experiment: every contender on every instance.
+
+    A contender is a set of mapfsat's options, or another program.
+    The same command resumes a stopped experiment.
+    """
     from mapfsat.experiments.bench import run_experiment
     from mapfsat.experiments.experiment import Choices, load_experiment
 

@@ -18,14 +18,19 @@ def command(
             "-o",
             "--output",
             metavar="X.cnf",
-            help="Or X.wcnf, for MaxSAT. The variable map is written beside it.",
+            help="Or X.wcnf, for MaxSAT. A .vars.json beside it says what each variable means.",
         ),
     ],
     delta: Annotated[
-        int | None, Option(metavar="D", help="Ask for a sum of costs of at most SIC + D.")
+        int | None,
+        Option(
+            metavar="D",
+            help="Ask for a sum of costs of at most SIC + D. SIC (sum of individual costs) adds "
+            "up the agents' shortest distances, so D is the delay that they may share.",
+        ),
     ] = None,
     makespan: Annotated[
-        int | None, Option(metavar="T", help="Ask for a makespan of at most T.")
+        int | None, Option(metavar="T", help="Ask that all agents arrive by step T.")
     ] = None,
     map: p.MapFile = None,
     agents: p.Agents = None,

@@ -17,7 +17,7 @@ from mapfsat.cli import parameters as p
 _VARIABLES = {
     "position": "an agent is at a vertex at a step",
     "edge": "an agent moves or waits between two steps",
-    "delay": "an agent's cost is at least so much over its shortest distance",
+    "delay": "an agent arrives at least so many steps later than it would alone",
     "counter": "so many steps of delay are counted; --variable N says how many, and whose",
 }
 
@@ -30,7 +30,9 @@ def command(
     ] = None,
     clauses: Annotated[
         list[str] | None,
-        Option("--clauses", "--clause", metavar="N|A-B", help="Say these clauses, counted from 1."),
+        Option(
+            "--clauses", "--clause", metavar="N|A-B", help="Put these clauses, from 1, in words."
+        ),
     ] = None,
     agent: Annotated[
         list[str] | None, Option(metavar="N|NAME", help="List this agent's variables.")
@@ -65,7 +67,8 @@ def _overview(text: bytes, glossary: Glossary) -> Iterator[str]:
         f"rule {varmap.rule}, encoding {varmap.encoding}"
     )
     if not varmap.complete:
-        yield "It is a relaxation: UNSAT means no, but a model need not be a plan."
+        yield "It is a relaxation, with constraints left out:"
+        yield "UNSAT means no, but a model need not be a plan."
     yield f"\n{variables:,} variables"
     for kind, count in glossary.variable_counts(variables).items():
         yield f"  {kind:10}{count:>11,}  {_VARIABLES[kind]}"

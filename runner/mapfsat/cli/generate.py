@@ -18,7 +18,7 @@ def command(
         str | None, Option(metavar="WxH", help="Make a random grid of this size, such as 16x16.")
     ] = None,
     obstacles: Annotated[
-        float | None, Option(metavar="SHARE", help="The random grid's share of walls (0.1).")
+        float | None, Option(metavar="SHARE", help="With --size: the share of walls (default 0.1).")
     ] = None,
     map_file: Annotated[
         Path | None, Option("--map", help="Place agents on this MovingAI or ROS map.")

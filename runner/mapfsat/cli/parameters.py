@@ -20,20 +20,27 @@ RuleName = Annotated[
     Option(
         "--rule",
         metavar="vacant|standard",
-        help="vacant (default): enter only a vertex that was empty. standard: may also follow.",
+        help="vacant (default): an agent enters only a vertex that was empty a step before. "
+        "standard: it may also enter one that another is just leaving, but not swap with it.",
     ),
 ]
 JsonFlag = Annotated[bool, Option("--json", help="Print one JSON object on stdout.")]
 ObjectiveName = Annotated[
     str | None,
-    Option("--objective", metavar="soc|makespan", help="Sum of costs (default), or makespan."),
+    Option(
+        "--objective",
+        metavar="soc|makespan",
+        help="soc (default): the sum of costs, which adds up the agents' arrival times. "
+        "makespan: the last arrival.",
+    ),
 ]
 EncodingName = Annotated[
     str | None,
     Option(
         "--encoding",
         metavar="layers|mdd|basic",
-        help="layers (default), or the paper's MDD-SAT or BASIC-SAT.",
+        help="How plans become clauses. layers (default): one layer of variables for each step "
+        "that an agent is late. mdd, basic: the larger formulas of Surynek's paper.",
     ),
 ]
 CardinalityName = Annotated[
@@ -41,12 +48,17 @@ CardinalityName = Annotated[
     Option(
         "--cardinality",
         metavar="NAME",
-        help="seqcounter (default), totalizer, mtotalizer, kmtotalizer, sortnetwrk or cardnetwrk.",
+        help="The clauses that add up delays, in encode and --search ladder: seqcounter (default), "
+        "totalizer, mtotalizer, kmtotalizer, sortnetwrk or cardnetwrk.",
     ),
 ]
 ConfigName = Annotated[
     str | None,
-    Option("--config", metavar="NAME|FILE", help="paper, standard, or a TOML file. Flags win."),
+    Option(
+        "--config",
+        metavar="NAME|FILE",
+        help="A set of options: paper, standard, or a TOML file. Flags override it.",
+    ),
 ]
 PlanOutput = Annotated[
     Path | None,
@@ -55,17 +67,20 @@ PlanOutput = Annotated[
 PlanFormat = Annotated[
     str | None,
     Option(
-        "--format", metavar="NAME", help="The plan's format, if the file's ending does not say."
+        "--format",
+        metavar="NAME",
+        help="json, paths, lacam, schedule or tracker (default: by the suffix of -o).",
     ),
 ]
 FormulaFile = Annotated[
-    Path, Argument(metavar="X.cnf", help="A formula of ours, with X.vars.json beside it.")
+    Path, Argument(metavar="X.cnf", help="A formula from mapfsat, with X.vars.json beside it.")
 ]
 SolverName = Annotated[
     str | None,
     Option(
         "--solver",
         metavar="NAME|COMMAND",
-        help="A profile (default glucose), a path, or a command with {cnf} in it.",
+        help="The SAT solver: a name from 'mapfsat solvers' (default glucose), a path, "
+        "or a command with {cnf} in it.",
     ),
 ]

@@ -10,7 +10,7 @@ def command(
     results: Annotated[Path, Argument(metavar="DIR", help="The folder that `bench` wrote.")],
     output: Annotated[
         Path | None,
-        Option("-o", "--output", metavar="DIR", help="Where the report goes (the same folder)."),
+        Option("-o", "--output", metavar="DIR", help="For the report (default: the same folder)."),
     ] = None,
 ) -> None:
     """Write a self-contained HTML page, CSV files and plots from the results of `bench`."""

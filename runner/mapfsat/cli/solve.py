@@ -20,34 +20,60 @@ def command(
     encoding: p.EncodingName = None,
     search: Annotated[
         str | None,
-        Option(metavar="cores|ladder", help="cores where the other options allow it, else ladder."),
+        Option(
+            metavar="cores|ladder",
+            help="cores (default, where the other options allow it): one solver process finds "
+            "sets of agents that cannot all be on time. ladder: try each cost in turn, with a "
+            "new formula for each; slower.",
+        ),
     ] = None,
     independence: Annotated[
-        str | None, Option(metavar="off|simple|full", help="Independence detection (default off).")
+        str | None,
+        Option(
+            metavar="off|simple|full",
+            help="Solve groups of agents apart, and merge those that collide; full first tries "
+            "other routes. Meant for mdd and basic (default off).",
+        ),
     ] = None,
     cardinality: p.CardinalityName = None,
     suboptimality: Annotated[
-        float | None, Option(metavar="W", help="Accept W times the optimum; inf: the first plan.")
+        float | None,
+        Option(
+            metavar="W",
+            help="Stop at a plan proved to cost at most W times the optimum (default 1). "
+            "inf: stop at the first plan.",
+        ),
     ] = None,
     solver: p.SolverName = None,
     time_limit: Annotated[
-        float | None, Option(metavar="SECONDS", help="Wall time for the whole run.")
+        float | None,
+        Option(metavar="SECONDS", help="Stop after this wall time, with the best plan so far."),
     ] = None,
     memory_limit: Annotated[
-        float | None, Option(metavar="MB", help="Memory for the search and its solvers.")
+        float | None,
+        Option(metavar="MB", help="Stop at this much memory, with the best plan so far."),
     ] = None,
     jobs: Annotated[
-        int | None, Option(metavar="N", help="Race N differently set searches.")
+        int | None,
+        Option(metavar="N", help="Run N searches at once, each from other routes (default 1)."),
     ] = None,
     workdir: Annotated[
         Path | None, Option(metavar="DIR", help="Keep every formula, model and log here.")
     ] = None,
     proof: Annotated[
-        bool, Option("--proof", help="Leave in --workdir a proof for 'mapfsat verify'.")
+        bool,
+        Option(
+            "--proof",
+            help="Leave in --workdir a certificate of plan and lower bound, for 'mapfsat verify'.",
+        ),
     ] = False,
     router: Annotated[
         bool | None,
-        Option("--router/--no-router", help="--no-router: take plans from the SAT solver only."),
+        Option(
+            "--router/--no-router",
+            help="The router (default on) makes a quick first plan and improves it, without the "
+            "SAT solver. With --no-router there is no plan until the SAT search ends.",
+        ),
     ] = None,
     config: p.ConfigName = None,
     json: p.JsonFlag = False,
@@ -57,7 +83,10 @@ def command(
         bool, Option("--show", help="Draw a small grid's plan in the terminal.")
     ] = False,
 ) -> None:
-    """Find an optimal plan, and check it."""
+    """Find an optimal plan, and check it.
+
+    A limit or Ctrl-C gives the best plan so far, and a lower bound: a cost that no plan can beat.
+    """
     from mapfsat.api.solving import solve_with
     from mapfsat.cli.output import Delivery, input_files
     from mapfsat.cli.progress import live_progress

@@ -22,7 +22,9 @@ _ACTIONS = ("list", "build", "run")
 
 
 def command(
-    action: Annotated[str, Argument(metavar="ACTION", help="list, build or run.")] = "list",
+    action: Annotated[
+        str, Argument(metavar="ACTION", help="What to do: list, build or run.")
+    ] = "list",
     cnf: Annotated[Path | None, Argument(metavar="X.cnf", help="For run: a DIMACS file.")] = None,
     solver: p.SolverName = None,
     output: Annotated[
@@ -36,7 +38,10 @@ def command(
         Option(metavar="FILE", help="For build: python-sat's source archive, to work offline."),
     ] = None,
 ) -> None:
-    """List the SAT solvers that are here, build Glucose 3.0, or run a solver on one file."""
+    """List the SAT solvers that are here, build Glucose 3.0, or run a solver on one file.
+
+    The list's columns: a solver, the searches that it can run ('solve --search'), its command.
+    """
     options = make_options(config, solver=solver)
     if action not in _ACTIONS:
         raise InputError(f"unknown action {action!r}; {suggestion(action, _ACTIONS)}")

@@ -12,16 +12,20 @@ def command(
     folder: Annotated[Path, Argument(metavar="DIR", help="The --workdir of 'solve --proof'.")],
     instance: Annotated[
         Path | None,
-        Option(metavar="FILE", help="Also check that the proof is about this instance."),
+        Option(metavar="FILE", help="Also check that the certificate is about this instance."),
     ] = None,
     map: p.MapFile = None,
     agents: p.Agents = None,
     checker: Annotated[
         str | None,
-        Option(metavar="COMMAND", help="Check the proof with this program, such as drat-trim."),
+        Option(
+            metavar="COMMAND",
+            help="Check the SAT solver's proof with this program, such as drat-trim, "
+            "in place of dratify.",
+        ),
     ] = None,
 ) -> None:
-    """Check a plan, and the proof of how cheap a plan can be."""
+    """Check a certificate: that its plan is valid, and that no plan beats its lower bound."""
     from mapfcnf.errors import InputError
     from mapfsat.formats import load
     from mapfsat.proofs.certificate import CERTIFICATE
