@@ -9,10 +9,13 @@ import re
 import subprocess
 import sys
 import tomllib
+from importlib import import_module
 from pathlib import Path
 
 import pytest
+import typer
 
+from mapfsat.cli import COMMANDS
 from mapfsat.options import make_options
 from support import ROOT
 
@@ -83,6 +86,24 @@ def test_links(page):
 
 def test_the_readme_lists_every_page():
     assert all(f"(docs/{page.name})" in PAGES[0].read_text() for page in PAGES[1:])
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_flag_is_listed(name):
+    app = typer.Typer(add_completion=False)
+    app.command()(import_module(f"mapfsat.cli.{name}").command)
+    where = r"(?s)## Options of `solve`.*?\n## " if name == "solve" else rf"(?m)^\| `{name}\b.*"
+    listed = set(re.findall(r"-[\w-]+", re.search(where, (ROOT / "docs/cli.md").read_text())[0]))
+    flags = [p.opts for p in typer.main.get_command(app).params if p.opts[0].startswith("-")]
+    assert [spellings for spellings in flags if listed.isdisjoint(spellings)] == []
+
+
+@pytest.mark.parametrize("name", ["architecture.md", "paper.md"])
+def test_the_modules_that_a_page_names_exist(name):
+    files = [str(p) for d in ("encoder", "runner", "tests") for p in (ROOT / d).rglob("*.py")]
+    named = set(re.findall(r"`([a-z_/]+\.py)`", (ROOT / "docs" / name).read_text())) - {"runner.py"}
+    assert named
+    assert [n for n in named if not any(file.endswith(f"/{n}") for file in files)] == []
 
 
 def test_the_page_on_the_paper_names_code_that_exists():
