@@ -282,7 +282,7 @@ def test_faults_name_the_file_the_line_and_the_cause(text, line, cause, read, tm
     ("text", "line", "cause"),
     [
         (MAP.replace("@.@", "@."), 6, "has 2 cells, but the width is 3"),
-        (MAP.replace("@.@\n", ""), 5, "ends after 1 rows, but the height is 2"),
+        (MAP.replace("@.@\n", ""), 5, "ends after 1 row, but the height is 2"),
         (MAP + "...\n", 7, "more rows follow"),
         (MAP.replace("@.@", "#.#"), 6, "holds '#'"),
         (MAP.replace("width 3\n", ""), 4, "needs a line 'width N'"),
