@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -39,7 +40,7 @@ class Certificate:
 def read_certificate(path: Path, agents: int) -> Certificate:
     text = read_text(path, MAX_FORMULA_BYTES)
     try:
-        stored = json.loads(text)
+        stored = json.loads(text, object_pairs_hook=_each_key_once)
         if stored["format"] == 1:  # always of an optimum; the variable map has the depths too
             stored["lower_bound"] = stored["cost"]
             del stored["depths"]
@@ -59,6 +60,15 @@ def read_certificate(path: Path, agents: int) -> Certificate:
     except (LookupError, TypeError, ValueError, RecursionError) as error:
         raise InputError(f"not a certificate ({error})", str(path)) from None
     return claim
+
+
+def _each_key_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Otherwise a reader could see one claim in the file while another is checked."""
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+        raise InputError(f"the key {key!r:.60} is there twice")
+    return fields
 
 
 def plan_digest(text: str | bytes) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 from mapfcnf.errors import InputError
 from mapfcnf.problem.checker import check_plan, plan_costs
 from mapfcnf.problem.instance import Instance
+from mapfcnf.problem.sizes import TooLargeError
 from mapfsat.formats import load
 from mapfsat.formats.plans import load_plan
 from mapfsat.proofs import certificate as c
@@ -18,7 +19,7 @@ from mapfsat.proofs import rebuilding
 from mapfsat.proofs.audit import families, meetings
 from mapfsat.proofs.audit.clauses import Clauses, VerificationError, read_clauses, require
 from mapfsat.proofs.audit.ledger import Ledger
-from mapfsat.proofs.audit.meanings import Meanings, Problem
+from mapfsat.proofs.audit.meanings import FAR, Meanings, Problem
 from mapfsat.proofs.refutation import check_with_dratify, check_with_program
 from mapfsat.storage.files import read_bytes, read_text
 from mapfsat.storage.formula_files import MAX_FORMULA_BYTES
@@ -56,6 +57,8 @@ def verify(folder: Path, expected: Instance | None, checker: str | None = None) 
     ):
         yield "bound: the agents' shortest distances alone cost as much, so no proof is needed"
     else:
+        with _about(folder / c.INSTANCE):  # the encoder's loops assume that there is a path
+            require(FAR not in shortest, "an agent cannot reach its goal, so no plan has a cost")
         with _about(folder / c.FORMULA):
             variables, clauses, cnf = read_clauses(
                 read_bytes(folder / c.FORMULA, MAX_FORMULA_BYTES)
@@ -117,7 +120,8 @@ def _check_formula(
     audits: dict[str, Audit] = {
         name: partial(audit, m=m) for name, audit in _FOR_EVERY_PLAN.items()
     }
-    audits["pair"] = partial(meetings.pair, m=m, meetings=claim.meetings)
+    with _about(folder / c.CERTIFICATE):
+        audits["pair"] = partial(meetings.pair, m=m, steps=meetings.steps_of(claim.meetings, m))
     if question:
         audits["deadline"] = lambda some: families.deadline(
             some, m, claim.objective, claim.lower_bound
@@ -168,6 +172,8 @@ def _about(path: Path) -> Iterator[None]:
         yield
     except VerificationError as error:
         raise VerificationError(f"{path}: {error}") from None
+    except TooLargeError as error:
+        raise error.in_file(str(path)) from None
     except InputError:
         raise
     except (LookupError, TypeError, ValueError, OverflowError, RecursionError) as error:

@@ -9,16 +9,17 @@ import shutil
 import numpy as np
 import pytest
 
-from exhaustive import adjacency, joint_moves
+from exhaustive import adjacency, joint_moves, optimum
 from mapfcnf.encode import linked_layers
 from mapfcnf.encodings import layers
 from mapfcnf.encodings.mutex import add_mutexes
+from mapfcnf.errors import InputError
 from mapfcnf.problem.checker import plan_costs
 from mapfcnf.problem.distances import Distances
-from mapfsat import Instance, load, solve
+from mapfsat import Instance, load, save, solve
 from mapfsat.proofs.audit import families, meetings
-from mapfsat.proofs.audit.clauses import Clauses, VerificationError
-from mapfsat.proofs.audit.meanings import Meanings, Problem
+from mapfsat.proofs.audit.clauses import Clauses, VerificationError, read_clauses
+from mapfsat.proofs.audit.meanings import FAR, Meanings, Problem
 from mapfsat.proofs.verification import verify
 from support import EXAMPLES, JAM, RULES, installed_solver, random_instance, rectangle
 
@@ -60,7 +61,7 @@ class Forger:
         """With no plan, nothing but the proof stands against a higher bound."""
         self.claim |= {"cost": None, "lower_bound": self.claim["lower_bound"] + 1}
 
-    def fails(self, message):
+    def fails(self, message, checker=None, error=VerificationError):
         count = sum(line[0] not in "cp" for line in self.lines)
         text = re.sub(r"(?m)^(p cnf \d+) \d+", rf"\1 {count}", "\n".join(self.lines) + "\n")
         self.claim["proof_sha256"] = hashlib.sha256(self.proof.encode()).hexdigest()
@@ -71,8 +72,8 @@ class Forger:
             "certificate.json": json.dumps(self.claim),
         }.items():
             (self.folder / name).write_text(content)
-        with pytest.raises(VerificationError, match=message):
-            list(verify(self.folder, None))
+        with pytest.raises(error, match=message):
+            list(verify(self.folder, None, checker))
 
 
 @pytest.fixture(scope="module")
@@ -175,12 +176,89 @@ def test_the_bounds_of_a_question(forger):
 
 
 @pytest.mark.parametrize(
-    "text", ["1 0 2 0", "1 2", "+1 0", "1-2 0", "-0 0", "0", "%", "99999999 0"]
+    "text",
+    ["1 0 2 0", "1 2", "+1 0", "1-2 0", "-0 0", "0", " 0", "%", "99999999 0", "4294967297 0"],
 )
 def test_a_line_that_checkers_could_read_in_two_ways(forger, text):
     forged = forger("vacant")
-    forged.lines.insert(forged.family("support")[0], text)
-    forged.fails(r"unsat.cnf: line \d+")
+    forged.lines.insert(number := forged.family("support")[3], text)
+    forged.fails(f"unsat.cnf: line {number + 1}: ")
+
+
+@pytest.mark.parametrize("added", ["010", "-010"])
+def test_a_number_that_drat_trim_reads_as_octal(forger, added):
+    forged = forger("vacant")
+    number = forged.family("support")[3]
+    forged.put(number, [*forged.clause(number), added])
+    forged.fails(f"unsat.cnf: line {number + 1}: it is not one clause in plain DIMACS")
+
+
+def test_octal_cannot_prove_that_a_lone_agent_is_late(forger):
+    """To the audit, 010 is the start and 8 a delay; to drat-trim, they were one variable."""
+    forged = forger("ladder")
+    save(path := forged.folder / "instance.json", Instance.from_rows([".."], [(0, 0)], [(1, 0)]))
+    forged.claim |= {"cost": None, "lower_bound": 2, "order": [0], "meetings": []}
+    forged.claim["instance_sha256"] = hashlib.sha256(path.read_bytes()).hexdigest()
+    forged.varmap = {
+        "question": {"delays": [0], "total": None},
+        "agents": [{"delays": [8], "vertices": [0], "steps": [0], "layers": [[10, 1]]}],
+    }
+    forged.lines = ["p cnf 10 2", "c family onward", "10 0", "c family deadline", "-8 0"]
+    forged.proof = "0\n"
+    forged.fails("dratify rejects it")
+    forged.lines[2] = "010 0"
+    forged.fails("line 3: it is not one clause", shutil.which("drat-trim"))
+
+
+def test_a_checker_gets_the_counts_in_decimal():
+    assert read_clauses(b"c\np cnf 010 01\nc\n9 0\n")[2] == b"p cnf 10 1\n9 0\n"
+
+
+@pytest.mark.parametrize("rows", [None, [[1, 2]], [[1, 2, True]], [[1, 2, 10**8]]])
+def test_damaged_meetings(forger, rows):
+    forged = forger("open")
+    forged.claim["meetings"] = rows
+    forged.fails("certificate.json: (meetings must be|it is damaged)")
+
+
+def test_a_step_that_would_take_hours_to_walk_back_from(forger):
+    forged = forger("open")
+    for agent in forged.varmap["agents"]:
+        agent["steps"] = [step + 10**8 for step in agent["steps"]]
+    forged.fails("unsat.vars.json: steps must be at most")
+
+
+def test_a_question_too_large_to_rebuild(forger):
+    forged = forger("paper")
+    forged.varmap["question"]["delays"][0] = 10**8
+    forged.fails("unsat.cnf: .* is over the limit", error=InputError)
+
+
+def test_an_unreachable_goal_never_gets_to_the_encoder(forger):
+    forged = forger("paper")
+    walled = Instance.from_rows([".@..."], [(0, 0), (2, 0)], [(2, 0), (4, 0)])
+    save(path := forged.folder / "instance.json", walled)
+    digest = hashlib.sha256(path.read_bytes()).hexdigest()
+    forged.claim |= {"cost": None, "lower_bound": FAR + 3, "instance_sha256": digest}
+    forged.fails("instance.json: an agent cannot reach its goal")
+
+
+def test_a_claim_stated_twice(forger):
+    path = forger("vacant").folder / "certificate.json"
+    path.write_text(path.read_text().replace("{", '{"rule": "standard",', 1))
+    with pytest.raises(InputError, match=r"certificate.json: the key 'rule' is there twice"):
+        list(verify(path.parent, None))
+
+
+@pytest.mark.parametrize(
+    "family", [f for source in FAMILIES.values() for f in source if f not in ("support", "onward")]
+)
+def test_an_added_literal(forger, family):
+    """`support` and `onward` have no fixed shape, and a literal more only weakens them."""
+    forged = forger(next(source for source in FAMILIES if family in FAMILIES[source]))
+    number = forged.family(family)[0]
+    forged.put(number, [*forged.clause(number), forged.clause(-1)[0]])
+    forged.fails(f"unsat.cnf: line {number + 1}: the {family} clause")
 
 
 def wide_core(forged):
@@ -331,7 +409,7 @@ def test_whatever_passes_the_audit_holds_for_every_plan(rule):
             one = Clauses(family, clause, np.zeros_like(clause), np.array([1]))
             try:
                 if family == "pair":
-                    meetings.pair(one, m, [[*abs(clause[:2]).tolist(), rng.randint(0, 6)]])
+                    meetings.pair(one, m, {tuple(abs(clause[:2]).tolist()): rng.randint(0, 6)})
                 else:
                     (audits.get(family) or getattr(families, family))(one, m)
             except VerificationError:
@@ -343,3 +421,83 @@ def test_whatever_passes_the_audit_holds_for_every_plan(rule):
                 clause,
             )
     assert len(passed) >= 6 and len(failed) >= 9
+
+
+def invented_clause(rng, family, instance, x, c):
+    """Of the family's shape, about any places and steps, within reach or not."""
+    a, b = rng.sample(range(2), 2)
+    v, t = rng.randrange(instance.graph.size), rng.randint(0, 3)
+    around = [v, *instance.graph.neighbours_of(v)]
+    u, s, goal = rng.choice(around), rng.randint(0, 4), instance.goals[a]
+    some, late = [w for w in around if rng.random() < 0.6], rng.choice(c[a])
+    return {
+        "support": [-x[a, t + 1, v], *x[a, t, some]],
+        "onward": [-x[a, t, v], *x[a, t + 1, some], *rng.sample([*c[a], c[b][0]], s % 3)],
+        "arrival": [late, x[a, s, goal]],
+        "delay": [-late, rng.choice(c[a])],
+        "apart": [-x[a, t, v], -x[b, s, v]],
+        "swap": [-x[a, t, v], -x[a, t + 1, u], -x[b, t, u], -x[b, s, v]],
+        "parked": [-x[b, s, goal], late],
+        "mutex": [-x[a, t, v], -x[b, t, u]],
+        "pair": [rng.choice(c[a][:2]), c[b][0]],
+    }[family]
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("rule", RULES)
+def test_nothing_false_passes_under_a_map_that_no_encoder_writes(rule):
+    names = ["support", "onward", "arrival", "delay", "apart", "swap", "parked", "mutex", "pair"]
+    rng, passed, failed = random.Random(rule), set(), set()
+    for _ in range(25):
+        instance = random_instance(rng, most_vertices=5, most_agents=2)
+        if instance.agent_count < 2 or not (plans := all_plans(instance, rule, 5)):
+            continue
+        size, problem = instance.graph.size, Problem(instance, rule)
+        x, c = 7 + np.arange(10 * size).reshape(2, 5, size), [[1, 2, 3], [4, 5, 6]]
+        records = [
+            {
+                "delays": c[a],
+                "layers": [[first, size] for first in x[a, :, 0].tolist()],
+                "vertices": list(range(size)),
+                "steps": [0] * size,
+            }
+            for a in (0, 1)
+        ]
+        m, truth = Meanings(problem, records, int(x.max())), []
+        for routes in rng.sample(plans, min(len(plans), 300)):
+            truth.append(np.zeros(x.max() + 1, dtype=bool))
+            for a, route in enumerate(routes):
+                truth[-1][x[a, range(5), route[:5]]] = True
+                truth[-1][c[a][: plan_costs([route])[0] - problem.shortest[a]]] = True
+        for family in names * 20:
+            clause = np.array(invented_clause(rng, family, instance, x, c))
+            one = Clauses(family, clause, np.zeros_like(clause), np.array([1]))
+            steps = [{tuple(clause.tolist()): rng.randint(1, 4)}] if family == "pair" else []
+            try:
+                (getattr(families, family, None) or getattr(meetings, family))(one, m, *steps)
+            except VerificationError:
+                failed.add(family)
+                continue
+            passed.add(family)
+            holds = (np.array(truth)[:, abs(clause)] == (clause > 0)).any(axis=1)
+            assert holds.all(), (instance, family, clause)
+    assert passed == failed == set(names)
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"objective": "makespan"}, {"search": "ladder"}, {"suboptimality": 1.2}, {"jobs": 2}],
+    ids=str,
+)
+def test_honest_certificates_pass_and_agree_with_exhaustive_search(rule, options, tmp_path):
+    rng, proofs = random.Random(f"{rule} {options}"), 0
+    while proofs < 3:
+        instance = random_instance(rng)
+        if (best := optimum(instance, rule, options.get("objective", "soc"))) is None:
+            continue
+        result = solve(instance, rule=rule, proof=True, workdir=tmp_path, router=False, **options)
+        *lines, last = verify(tmp_path, instance)
+        assert result.lower_bound <= best
+        assert re.search(rf" {best} is optimal$|at least {result.lower_bound} ", last)
+        proofs += lines[-1].startswith("proof:")

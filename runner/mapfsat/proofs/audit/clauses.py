@@ -77,22 +77,28 @@ def read_clauses(cnf: bytes) -> tuple[int, dict[str, Clauses], bytes]:
     families = {n: _parsed(n, joined[n], np.concatenate(lines[n]), variables) for n in texts}
     count = sum(len(clauses.lines) for clauses in families.values())
     require(count == int(header[2]), f"it has {count} clauses, but declares {int(header[2])}")
-    return variables, families, header[0] + b"".join(joined.values())
+    return variables, families, b"".join([b"p cnf %d %d\n" % (variables, count), *joined.values()])
 
 
 def _parsed(family: str, text: bytes, lines: Ints, variables: int) -> Clauses:
-    shape = text.translate(bytes.maketrans(b"123456789", b"1" * 9))
-    plain = not shape.translate(None, b"01- \n") and shape.count(b" 0\n") == len(lines)
-    digits = shape.replace(b"0", b"1")
-    signs = shape.count(b" -1") + shape.count(b"\n-1") + shape.startswith(b"-1")
-    if not (plain and signs == shape.count(b"-") and b"1" * 9 not in digits):
-        raise VerificationError(
-            f"line {lines[0]} or later: the {family} clauses are not plain DIMACS"
-        )
+    if not _is_plain(text, len(lines)):
+        rows = zip(lines, text.split(b"\n"), strict=False)
+        line = next(number for number, row in rows if not _is_plain(row + b"\n", 1))
+        raise VerificationError(f"line {line}: it is not one clause in plain DIMACS")
     numbers = np.fromstring(text, dtype=np.int64, sep=" ")
     ends = numbers == 0
     clauses = Clauses(family, numbers[~ends], np.cumsum(ends)[~ends], lines)
-    require(ends.sum() == len(lines), f"line {lines[0]} or later: a line holds several clauses")
     clauses.require(clauses.lengths > 0, "it is empty")
     clauses.require(abs(clauses.literals) <= variables, "no such variable", clauses.owners)
     return clauses
+
+
+def _is_plain(text: bytes, lines: int) -> bool:
+    """Each line ends in 0, and no other number begins with 0: drat-trim would read it as octal."""
+    words = b" " + text.translate(bytes.maketrans(b"123456789\n", b"111111111 "))
+    return (
+        not words.translate(None, b"01- ")
+        and text.count(b" 0\n") == words.count(b" 0") == lines
+        and words.count(b" -1") == words.count(b"-")
+        and b"1" * 9 not in words.replace(b"0", b"1")
+    )

@@ -61,7 +61,7 @@ class Meanings:
             delays = whole_numbers(record["delays"], 1, variables, "variables")
             self._name(delays, agent, -1, problem.shortest[agent] + 1 + np.arange(len(delays)))
             vertices = whole_numbers(record["vertices"], 0, problem.size - 1, "vertices")
-            steps = whole_numbers(record["steps"], -FAR // 4, FAR // 4, "steps")
+            steps = whole_numbers(record["steps"], -problem.size, problem.size, "steps")
             for j, layer in enumerate(record["layers"]):
                 first, size = whole_numbers(layer, 1, variables, "layers")
                 require(

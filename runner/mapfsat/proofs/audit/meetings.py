@@ -12,7 +12,7 @@ import numpy as np
 
 from mapfcnf.vocabulary import Ints
 from mapfsat.proofs.audit.clauses import Clauses
-from mapfsat.proofs.audit.meanings import FAR, Meanings, whole_numbers
+from mapfsat.proofs.audit.meanings import Meanings, whole_numbers
 
 
 def mutex(clauses: Clauses, m: Meanings) -> None:
@@ -24,17 +24,21 @@ def mutex(clauses: Clauses, m: Meanings) -> None:
     _walk_back(clauses, m, np.stack([np.arange(len(x)), a, b, u, v, t]))
 
 
-def pair(clauses: Clauses, m: Meanings, meetings: list[Any]) -> None:
+def steps_of(meetings: Any, m: Meanings) -> dict[tuple[int, int], int]:
+    """From rows [c, c, T]. The limit keeps a damaged T from starting a walk of hours."""
+    limit = m.problem.size + m.variables
+    rows = (whole_numbers(row, 0, limit, "meetings").tolist() for row in meetings)
+    return {(c, d): step for c, d, step in rows}
+
+
+def pair(clauses: Clauses, m: Meanings, steps: dict[tuple[int, int], int]) -> None:
     """c(a, i) or c(b, j): otherwise the two are at some step T where they cannot both be.
 
-    `meetings` lists [c, c, T]. A wrong T can only make the audit fail.
+    `steps` gives each clause its T. A wrong one can only make the audit fail.
     """
     c, d = clauses.columns(2)
     (a, _, a_late), (b, _, b_late) = m.of(c), m.of(d)
     clauses.require(m.is_delay(c) & m.is_delay(d) & (a != b), "it must name two agents' delays")
-    steps = {
-        (x, y): t for x, y, t in (whole_numbers(row, 0, FAR // 4, "meetings") for row in meetings)
-    }
     t = np.array([steps.get(key, -1) for key in zip(c, d, strict=True)])
     clauses.require(t >= 0, "the certificate names no step for it")
     seeds = []
@@ -74,7 +78,8 @@ def _walk_back(clauses: Clauses, m: Meanings, seeds: Ints) -> None:
         if time == 0:
             return clauses.require(~possible, "the two agents can get there together", clause)
         couple = np.unique(a * agents + b, return_inverse=True)[1]
-        distinct = np.unique((couple * size + u) * size + v, return_index=True)[1]
+        keys = np.ravel_multi_index((couple, u, v), (couple.max(initial=0) + 1, size, size))
+        distinct = np.unique(keys, return_index=True)[1]
         states = _one_step_back(m, states[:, distinct[possible[distinct]]], time)
     return None
 
