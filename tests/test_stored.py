@@ -44,6 +44,16 @@ def test_certificate():
     assert "verified: sum of costs 7" in run_cli("verify", STORED / "proof").stdout
 
 
+def test_certificate_with_a_ledger():
+    pytest.importorskip("dratify")
+    folder = ROOT / "tests/stored/2/proof"
+    claim = json.loads((folder / "certificate.json").read_text())
+    assert claim["format"] == 2 and claim["ledger"]["counters"]
+    lines = run_cli("verify", folder).stdout.splitlines()
+    assert "ledger: its 3 cores give the bound 7" in lines
+    assert lines[-1] == "verified: sum of costs 7 is optimal"
+
+
 def test_config():
     options = make_options(STORED / "config.toml")
     assert (options.objective, options.suboptimality, options.time_limit) == ("makespan", 1.5, 30)
