@@ -16,8 +16,8 @@
 #include <climits>
 #include <cstdio>
 #include <cstdlib>
+#include <cwchar>
 #include <iostream>
-#include <sstream>
 #include <string>
 #include <vector>
 
@@ -242,11 +242,14 @@ private:
 };
 
 static void serve(FrontEnd& solver, const std::string& request) {
-    std::istringstream words(request);
-    std::string verb;
+    const std::string verb = request.substr(0, request.find(' '));
     Numbers all;
-    words >> verb;
-    for (long long number; words >> number;) all.push_back(number);
+    const char* end = request.data() + request.size();
+    for (const char* at = request.data() + verb.size(); at < end;) {
+        const auto [after, error] = std::from_chars(at + 1, end, all.emplace_back());
+        if (error != std::errc()) fail("bad request: " + request);
+        at = after;
+    }
     if (verb == "focus") return solver.focus(all);
     if (all.empty() || all[0] < 0) fail("bad request: " + request);
     const Numbers rest(all.begin() + 1, all.end());
@@ -266,6 +269,7 @@ int main(int argc, char** argv) {
     // Glucose prints on stdout at every SAT answer, whatever its verbosity.
     FILE* answers = fdopen(dup(STDOUT_FILENO), "w");
     if (!answers || !freopen("/dev/null", "w", stdout)) fail("cannot set up the output");
+    fwide(stdout, 1);  // printf then gives up before it formats anything
     std::ios::sync_with_stdio(false);
     try {
         FrontEnd solver(formula, answers, proof);  // not static: Glucose's options must exist first

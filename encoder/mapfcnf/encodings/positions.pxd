@@ -6,7 +6,7 @@ cdef class Positions:
     cdef public int columns
 
     @cython.locals(column=int)
-    cdef int x(self, int agent, int vertex, int time) except -1
+    cdef int x(self, int agent, int vertex, int time) noexcept
 
-    cdef bint has(self, int agent, int vertex) except -1
-    cdef int step(self, int agent, int vertex)
+    cdef bint has(self, int agent, int vertex) noexcept
+    cdef int step(self, int agent, int vertex) noexcept

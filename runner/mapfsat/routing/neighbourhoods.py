@@ -43,7 +43,7 @@ class NeighbourhoodSearch:
 
     @property
     def cost(self) -> int:
-        return int(self.costs.sum() if self.objective == "soc" else self.costs.max())
+        return int(self.costs.sum() if self.objective == "soc" else self.costs.max(initial=0))
 
     def step(self) -> None:
         """Each move gets work in proportion to the cube of its success, and none is forgotten."""

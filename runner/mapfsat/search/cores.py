@@ -87,7 +87,7 @@ class CoreSearch:
         while untried and unknowns < _MOST_UNKNOWNS:
             candidate = untried.pop()
             rest = needed + untried
-            if sum(len(soft.parts) for soft in rest) > 1:  # one agent alone is never stuck
+            if self._may_be_core(group, rest):
                 answer = self._ask(rest, _SHRINK_BUDGET, model=False)
                 unknowns += answer.verdict == "unknown"
                 if answer.verdict == "unsat":
@@ -97,6 +97,13 @@ class CoreSearch:
                     continue
             needed.append(candidate)
         return needed + untried
+
+    def _may_be_core(self, group: Group, softs: list[Soft]) -> bool:
+        """The draft meets every soft literal, so agents that do not collide in it are no core."""
+        if group.by_rank:  # but not these
+            return bool(softs)
+        parts, clashes = frozenset().union(*(soft.parts for soft in softs)), self.draft.clashes
+        return any(not parts.isdisjoint(clashes[a]) for a in parts if a < len(clashes))
 
     def _pay_for(self, group: Group, core: list[Soft]) -> None:
         self.objective.relax(group, core)
@@ -129,14 +136,15 @@ class CoreSearch:
 
     def _next_group(self) -> Group | None:
         """Reroute until a collision needs the solver, smallest groups first; None if none does."""
-        while collisions := self.draft.collisions():
-            pair = min(collisions, key=self._merged_size)
-            if not self.draft.part(*pair):
-                group = self._merge(pair)
-                self._link_within(group)
-                for agent in group.agents:
-                    self.solver.prefer(agent, self.draft.literals(agent))
-                return group
+        draft = self.draft
+        while collisions := sorted(draft.collisions(), key=self._merged_size):
+            for a, b in collisions:
+                if b in draft.clashes[a] and not draft.part(a, b):
+                    group = self._merge((a, b))
+                    self._link_within(group)
+                    for agent in group.agents:
+                        self.solver.prefer(agent, draft.literals(agent))
+                    return group
         return None
 
     def _link_within(self, group: Group) -> None:
@@ -147,8 +155,9 @@ class CoreSearch:
         self.suspects.append(set().union(*(partners[agent] for pair in pairs for agent in pair)))
 
     def _merged_size(self, pair: tuple[int, int]) -> int:
-        groups = {self.groups.get(agent, agent) for agent in pair}
-        return sum(len(group.agents) if isinstance(group, Group) else 1 for group in groups)
+        mine, theirs = self.groups.get(pair[0]), self.groups.get(pair[1])
+        size = len(mine.agents) if mine else 1
+        return size + (1 if not theirs else 0 if theirs is mine else len(theirs.agents))
 
     def _merge(self, pair: tuple[int, int]) -> Group:
         group, other = (self.groups.get(agent) or self.objective.alone(agent) for agent in pair)
