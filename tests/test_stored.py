@@ -50,7 +50,7 @@ def test_certificate_with_a_ledger():
     claim = json.loads((folder / "certificate.json").read_text())
     assert claim["format"] == 2 and claim["ledger"]["counters"]
     lines = run_cli("verify", folder).stdout.splitlines()
-    assert "ledger: its 3 cores give the bound 7" in lines
+    assert "ledger: the bound 7 follows from 3 cores" in lines
     assert lines[-1] == "verified: sum of costs 7 is optimal"
 
 

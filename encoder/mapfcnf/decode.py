@@ -25,7 +25,7 @@ def decode(varmap: VariableMap, true: Ints) -> list[Route]:
     for agent in agents:
         delay = paid_delay(varmap.delays[agent], holds)
         if delay > varmap.diagrams.depth[agent]:
-            raise SolverError(f"the formula is a relaxation, and gives agent {agent} no path")
+            raise SolverError(f"the formula lets agent {agent} go without a path")
         at = varmap.diagrams.positions
         routes.append(
             whole(walk_back(at, offsets, targets, holds, agent, goals[agent], delay), agent)

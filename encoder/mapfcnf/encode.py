@@ -14,7 +14,7 @@ from mapfcnf.encodings.estimate import require_room_for
 from mapfcnf.encodings.layers import Layers
 from mapfcnf.encodings.paper import TimeExpansion, horizon
 from mapfcnf.encodings.question import Question
-from mapfcnf.errors import InputError
+from mapfcnf.errors import InputError, counted
 from mapfcnf.problem.distances import Distances
 from mapfcnf.varmap import VariableMap
 from mapfcnf.vocabulary import Encoding, Route, Rule, clearance
@@ -132,7 +132,7 @@ def header(varmap: VariableMap) -> bytes:
     lines = [
         f"{dimacs.SIGNATURE}: {varmap.question.text}",
         f"instance {instance.name[:200] or '(unnamed)'}: "
-        f"{instance.agent_count} agents on {instance.graph.size} vertices",
+        f"{counted(instance.agent_count, 'agent')} on {instance.graph.size} vertices",
         f"rule {varmap.rule}, encoding {varmap.encoding}",
     ]
     if not varmap.complete:

@@ -36,7 +36,7 @@ class Options:
     jobs: int = 1
     workdir: Path | None = None
     proof: bool = False
-    router: bool = True  # False: every plan comes from the SAT solver
+    router: bool = True  # False: no first plan, and none is improved beside the search
     solvers: dict[str, Solver] = field(default_factory=dict)  # the config's own profiles
 
 

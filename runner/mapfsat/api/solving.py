@@ -23,6 +23,7 @@ from mapfsat.supervision.worker import Job
 
 Raised = TypeVar("Raised", bound=BaseException)
 _NOT_OPTIONS = "instance", "map", "agents", "progress", "on_interrupt"
+_SLOWER = "so the search is 'ladder', which is much slower than 'cores'"
 _STOPS = {"timeout": "the time limit was reached", "interrupted": "the run was interrupted"}
 
 
@@ -153,11 +154,16 @@ def _choose_search(options: Options, solver: Solver) -> Search:
         obstacle = f"an incremental solver, such as glucose or pysat:glucose3, not {solver.name!r}"
         if options.search is None:
             _note_once(
-                f"the solver {solver.name!r} is not incremental, so the search is 'ladder', which "
-                "is much slower than 'cores'; glucose and pysat:glucose3 are incremental"
+                f"the solver {solver.name!r} is not incremental, {_SLOWER}; "
+                "glucose and pysat:glucose3 are incremental"
             )
     elif options.proof and solver.incremental_proof is None:
-        obstacle = f"for --proof a solver with 'incremental_proof', as glucose, not {solver.name!r}"
+        obstacle = f"a solver that logs its proof, such as glucose, not {solver.name!r}"
+        if options.search is None:
+            _note_once(
+                f"the solver {solver.name!r} logs no proof when it is incremental, {_SLOWER}; "
+                "glucose does"
+            )
     if obstacle and options.search == "cores":
         raise InputError(f"the search 'cores' needs {obstacle}; use --search ladder")
     return options.search or ("ladder" if obstacle else "cores")

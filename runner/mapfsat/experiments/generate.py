@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mapfcnf.errors import InputError
+from mapfcnf.errors import InputError, counted
 from mapfcnf.problem.distances import distances_from
 from mapfcnf.problem.graph import Graph
 from mapfcnf.problem.instance import Instance, place_agents
@@ -71,7 +71,9 @@ def at_distance(graph: Graph, agents: int, distance: int, seed: int) -> Instance
 def _require_room(agents: int, free_cells: int) -> None:
     require_at_most(agents, MAX_AGENTS, "agents")
     if not 1 <= agents <= free_cells:
-        raise InputError(f"cannot place {agents} agents on {free_cells} free cells")
+        raise InputError(
+            f"cannot place {counted(agents, 'agent')} on {counted(free_cells, 'free cell')}"
+        )
 
 
 def _generator(seed: int, *parameters: int) -> np.random.RandomState:

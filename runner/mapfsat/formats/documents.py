@@ -7,11 +7,12 @@ from collections.abc import Iterable, Iterator
 from mapfcnf.errors import InputError
 from mapfcnf.problem.sizes import require_at_most
 from mapfsat.formats.parsing import content_lines
+from mapfsat.formats.patterns import lazy_pattern
 from mapfsat.formats.tables import MAX_VALUES, Table, as_table
 
-_STRING_OR_BRACE = re.compile(r'"(?:[^"\\]++|\\.)*+"(\s*+:)?|[{}]')
-_YAML_FLOW = re.compile(r"(?:\s|#.*+)*+\{\s*[A-Za-z]")
-_YAML_KEY = re.compile(
+_STRING_OR_BRACE = lazy_pattern(r'"(?:[^"\\]++|\\.)*+"(\s*+:)?|[{}]')
+_YAML_FLOW = lazy_pattern(r"(?:\s|#.*+)*+\{\s*[A-Za-z]")
+_YAML_KEY = lazy_pattern(
     r"""^[ \t{]*+["']?(?:map|roadmap|agents|schedule|statistics|image)["']? *+:""",
     re.MULTILINE | re.IGNORECASE,
 )

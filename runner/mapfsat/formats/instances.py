@@ -25,14 +25,15 @@ from mapfsat.formats.parsing import (
     in_file,
     warn,
 )
+from mapfsat.formats.patterns import lazy_pattern
 from mapfsat.storage.files import read_text, write_text
 
 FilePath = str | os.PathLike[str]
 _Saver = Callable[[Instance, Path], None]
 
-_COURSE_START = re.compile(r"[+-]?\d+\s+[+-]?\d+$")
+_COURSE_START = lazy_pattern(r"[+-]?\d+\s+[+-]?\d+$")
 # A version line, or a row: a bucket, a name, and at least four numbers.
-_SCENARIO_LINE = re.compile(
+_SCENARIO_LINE = lazy_pattern(
     r"""^[^\S\n]*+["']?(?:version\b(?!: )|\d[\d.]*+[\s,;|"'].{1,500}?(?:[\s,;|"']++[\d.-]++){4})""",
     re.MULTILINE | re.IGNORECASE,
 )

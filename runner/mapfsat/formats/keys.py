@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from mapfcnf.errors import InputError, nearest, suggestion
 from mapfsat.formats.parsing import excerpt, unsupported, warn
+from mapfsat.formats.patterns import lazy_pattern
 from mapfsat.formats.tables import Table
 
 # What each would add to the problem, and its keys in lower case with only their letters.
@@ -35,7 +36,7 @@ _USUAL = {
     "capacity|(max)?(speed|velocity)|vmax|weight|cost|size": 1,
     "connectivity|neighbou?rhood": 4,
 }
-_BLOCKS = re.compile("obstacle|wall|block|forbid|closed|nogo")
+_BLOCKS = lazy_pattern("obstacle|wall|block|forbid|closed|nogo")
 _MISSPELT = 0.75  # the likeness of 'gaol' and 'goal'
 _MISSPELT_AND_MISPLACED = 0.85
 

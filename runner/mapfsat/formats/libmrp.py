@@ -20,6 +20,7 @@ from mapfsat.formats.parsing import (
     require_grid_size,
     unsupported,
 )
+from mapfsat.formats.patterns import lazy_pattern
 from mapfsat.formats.stored import StoredPlan, require_plan_size, with_claims
 from mapfsat.formats.tables import Table, as_list, as_pair, as_table, read_agent
 from mapfsat.result import Result
@@ -30,7 +31,9 @@ _HOMES = {
     **dict.fromkeys(roadmap.KEYS, "under 'roadmap'"),
     **dict.fromkeys(("start", "goal", "potentialGoals"), "to an agent"),
 }
-_PLAIN_NAME = re.compile(r"(?!(?:y|n|yes|no|on|off|true|false|null)$)[a-z][a-z0-9_-]*", re.I | re.A)
+_PLAIN_NAME = lazy_pattern(
+    r"(?!(?:y|n|yes|no|on|off|true|false|null)$)[a-z][a-z0-9_-]*", re.I | re.A
+)
 _MAX_KEY_LENGTH = 1000  # YAML looks no further than 1,024 characters for the colon
 
 

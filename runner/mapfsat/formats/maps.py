@@ -11,12 +11,15 @@ from mapfsat.formats import movingai, ros
 from mapfsat.formats.documents import read_document
 from mapfsat.formats.foreign import naming_foreign
 from mapfsat.formats.parsing import content_lines, file_name, in_file, warn
+from mapfsat.formats.patterns import lazy_pattern
 from mapfsat.storage.files import read_bytes, read_text
 
-_MOVINGAI_START = re.compile(r"(?:type|height|width)\s+\w+$|map$", re.IGNORECASE)
-_ROS_KEY = re.compile(r"""(?:^|[{,])[ \t]*+["']?image["']? *+:""", re.MULTILINE)
-_MAP_FOLDER = re.compile(r"(?:.*[-_ ])?maps?", re.IGNORECASE)
-_SCENARIO_FOLDER = re.compile(r"scen.*|(?:.*[-_ ])?(?:scens?|scenarios?|instances)", re.IGNORECASE)
+_MOVINGAI_START = lazy_pattern(r"(?:type|height|width)\s+\w+$|map$", re.IGNORECASE)
+_ROS_KEY = lazy_pattern(r"""(?:^|[{,])[ \t]*+["']?image["']? *+:""", re.MULTILINE)
+_MAP_FOLDER = lazy_pattern(r"(?:.*[-_ ])?maps?", re.IGNORECASE)
+_SCENARIO_FOLDER = lazy_pattern(
+    r"scen.*|(?:.*[-_ ])?(?:scens?|scenarios?|instances)", re.IGNORECASE
+)
 
 
 class MapFile(NamedTuple):

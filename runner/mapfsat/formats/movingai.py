@@ -21,11 +21,12 @@ from mapfsat.formats.parsing import (
     warn,
     whole_number,
 )
+from mapfsat.formats.patterns import lazy_pattern
 
-_MAP_HEADER = re.compile(r"(type|height|width|map)\b[\s:=]*(.*)", re.IGNORECASE)
-_NOT_TERRAIN = re.compile(f"[^{FREE_TERRAIN}{BLOCKED_TERRAIN}]")
-_VERSION = re.compile(r"""["']?version\b[\s"',;:=]*(\d*)""", re.IGNORECASE)
-_NUMBER = re.compile(r"[+-]?\d[\d.,]*")
+_MAP_HEADER = lazy_pattern(r"(type|height|width|map)\b[\s:=]*(.*)", re.IGNORECASE)
+_NOT_TERRAIN = lazy_pattern(f"[^{FREE_TERRAIN}{BLOCKED_TERRAIN}]")
+_VERSION = lazy_pattern(r"""["']?version\b[\s"',;:=]*(\d*)""", re.IGNORECASE)
+_NUMBER = lazy_pattern(r"[+-]?\d[\d.,]*")
 _COLUMNS = ("width", "height", "start x", "start y", "goal x", "goal y")
 _MAX_ROW_LENGTH = 10_000
 

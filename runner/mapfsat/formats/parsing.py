@@ -14,14 +14,15 @@ from mapfcnf.problem.graph import Graph
 from mapfcnf.problem.instance import Instance, place_agents
 from mapfcnf.problem.sizes import MAX_VERTICES, require_at_most
 from mapfcnf.vocabulary import Position
+from mapfsat.formats.patterns import lazy_pattern
 
 Item = TypeVar("Item")
 
 # Neither a spreadsheet's #N/A or #DIV/0!, nor a row of a map with # for walls, may be skipped.
-COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|[# ]*+\.[#. ]*+$)")
+COMMENT = lazy_pattern(r"#(?!N/A|[A-Z/0]+[!?]|[# ]*+\.[#. ]*+$)")
 
-_FILLED_LINE = re.compile(r"\S.*")
-_WHOLE_NUMBER = re.compile(r"\s*([+-]?[0-9]+)(?:[.,]0{1,2}|\.0{4,})?\s*")  # not 1.000 or 1,000
+_FILLED_LINE = lazy_pattern(r"\S.*")
+_WHOLE_NUMBER = lazy_pattern(r"\s*([+-]?[0-9]+)(?:[.,]0{1,2}|\.0{4,})?\s*")  # not 1.000 or 1,000
 _MAX_DIGITS = 15
 _MOST_WARNINGS = 20  # about one file
 

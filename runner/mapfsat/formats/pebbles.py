@@ -17,14 +17,15 @@ from mapfsat.formats.parsing import (
     first_agents,
     unsupported,
 )
+from mapfsat.formats.patterns import lazy_pattern
 
-VERTICES_HEADING = re.compile(r"^[^\S\n]*+V[^\S\n]*+=[^\S\n]*+$", re.MULTILINE | re.IGNORECASE)
+VERTICES_HEADING = lazy_pattern(r"^[^\S\n]*+V[^\S\n]*+=[^\S\n]*+$", re.MULTILINE | re.IGNORECASE)
 
 _N = r"\s*+([0-9]{1,15})\s*+"
 _UNUSED = r"\s*+-?[0-9]++\s*+"
-_CPF_VERTEX = re.compile(rf"\({_N}:{_UNUSED}\)\s*\[{_N}:{_UNUSED}:{_N}\]")
-_MPF_VERTEX = re.compile(rf"\({_N},{_N},{_N}\)")
-_EDGE = re.compile(rf"\{{{_N},{_N}\}}(?:\s*\({_UNUSED}\))?")
+_CPF_VERTEX = lazy_pattern(rf"\({_N}:{_UNUSED}\)\s*\[{_N}:{_UNUSED}:{_N}\]")
+_MPF_VERTEX = lazy_pattern(rf"\({_N},{_N},{_N}\)")
+_EDGE = lazy_pattern(rf"\{{{_N},{_N}\}}(?:\s*\({_UNUSED}\))?")
 _VARIANTS = (
     (rf"\((?:{_N}:{_UNUSED}:{_N}|{_N},{_N},{_N},{_N})\)", "vertex capacities"),
     (r"\([^{]*+\{", "goal sets"),

@@ -14,11 +14,12 @@ from mapfsat.formats.parsing import (
     warn,
     whole_number,
 )
+from mapfsat.formats.patterns import lazy_pattern
 from mapfsat.formats.tables import Table
 
-MAP_LINE = re.compile(r"^[^\S\n]*+map_file[^\S\n]*+=", re.IGNORECASE | re.MULTILINE)
+MAP_LINE = lazy_pattern(r"^[^\S\n]*+map_file[^\S\n]*+=", re.IGNORECASE | re.MULTILINE)
 
-_SETTING = re.compile(r"([A-Za-z]\w*+)\s*+=\s*+(.*)")
+_SETTING = lazy_pattern(r"([A-Za-z]\w*+)\s*+=\s*+(.*)")
 # The last four steer only those programs' own search and random choices.
 _KEYS = (
     "map_file",

@@ -6,17 +6,18 @@ from mapfcnf.errors import InputError, counted
 from mapfcnf.problem.instance import Instance
 from mapfcnf.vocabulary import Position
 from mapfsat.formats.parsing import content_lines, excerpt
+from mapfsat.formats.patterns import lazy_pattern
 from mapfsat.formats.stored import StoredPlan, grid_paths, require_plan_size, with_claims
 from mapfsat.result import Result
 
-AGENT_LINE = re.compile(r"agent\s*+([0-9]{1,15})\s*+:(.*)", re.IGNORECASE)
-STEP_LINE = re.compile(r"([0-9]{1,15})\s*+:(.*)")
-SETTING_LINE = re.compile(r"([A-Za-z][\w -]*+)\s*+=(.*)")
+AGENT_LINE = lazy_pattern(r"agent\s*+([0-9]{1,15})\s*+:(.*)", re.IGNORECASE)
+STEP_LINE = lazy_pattern(r"([0-9]{1,15})\s*+:(.*)")
+SETTING_LINE = lazy_pattern(r"([A-Za-z][\w -]*+)\s*+=(.*)")
 
 _N = r"\s*+(-?[0-9]{1,15})\s*+"
 # A heading is a word. A third number could as well be a height or a time, and is refused.
 _HEADING = r"(?:,\s*+[A-Z_]++\s*+)?"
-_PAIR = re.compile(rf"\s*+\({_N},{_N}{_HEADING}\)\s*+(?:->|,)?", re.IGNORECASE)
+_PAIR = lazy_pattern(rf"\s*+\({_N},{_N}{_HEADING}\)\s*+(?:->|,)?", re.IGNORECASE)
 
 
 def read_paths(text: str) -> StoredPlan:

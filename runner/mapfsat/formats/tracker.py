@@ -12,18 +12,19 @@ from mapfcnf.problem.instance import Instance
 from mapfcnf.problem.sizes import MAX_AGENTS
 from mapfcnf.vocabulary import Position
 from mapfsat.formats.parsing import COMMENT, excerpt, require_within, whole_number
+from mapfsat.formats.patterns import lazy_pattern
 from mapfsat.formats.stored import StoredPlan, grid_paths, require_plan_size
 from mapfsat.result import Result
 
 MAX_ROWS = 200_000
-PLAN_COLUMN = re.compile(
+PLAN_COLUMN = lazy_pattern(
     r"""(?:^|[,;\t|])[ "]*+(?:solution[_ ]plan|path)[ "]*+(?=[,;\t|]|$)""", re.I | re.M
 )
 
 # The tracker's upload takes u for y+1 unless flip_up_down is set, whatever its manual says.
 _MOVES = {"u": (0, 1), "d": (0, -1), "l": (-1, 0), "r": (1, 0), "w": (0, 0)}
-_RUN = re.compile(r"([0-9]*+)([udlrw])|(\S)")
-_BENCHMARK_NAME = re.compile(r"(.+)-(even|random)-([0-9]+)")
+_RUN = lazy_pattern(r"([0-9]*+)([udlrw])|(\S)")
+_BENCHMARK_NAME = lazy_pattern(r"(.+)-(even|random)-([0-9]+)")
 _COLUMN_ALIASES = {"agent_count": "agents", "path": "solution_plan"}
 
 _Row = dict[str, str]

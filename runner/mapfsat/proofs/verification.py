@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from mapfcnf.errors import InputError
+from mapfcnf.errors import InputError, counted
 from mapfcnf.problem.checker import check_plan, plan_costs
 from mapfcnf.problem.instance import Instance
 from mapfcnf.problem.sizes import TooLargeError
@@ -132,7 +132,8 @@ def _check_formula(
     else:
         with _about(folder / c.CERTIFICATE):
             ledger = _checked_ledger(m, claim.ledger or {}, claim)
-        yield f"ledger: its {len(ledger.cores):,} cores give the bound {claim.lower_bound}"
+        cores = counted(len(ledger.cores), "core")
+        yield f"ledger: the bound {claim.lower_bound} follows from {cores}"
         audits |= {"counter": ledger.counter, "claim": ledger.claim}
     with _about(folder / c.FORMULA):
         for family, some in clauses.items():

@@ -11,6 +11,7 @@ from mapfsat.search.run import Run
 
 _SECOND = 8_000_000  # about that much work takes a second
 _WINDOW = _SECOND // 8  # how far back "lately" goes, at least
+_MOMENT = _SECOND // 100
 _WORTH_WHILE = 0.005 / _SECOND  # of the cost; where the optimum is wanted, slower gains can wait
 # The planner's work for each unit of the search's.
 _LEADING, _BEHIND, _NEAR_THE_END, _IDLE = 6.0, 0.25, 0.1, 0.02
@@ -52,7 +53,9 @@ class Improver:
                 while self.planner.cost is None and self.planner.work < self.planner.first_effort:
                     self.planner.advance()
             self._offer()
-            if not self._exact:
+            if bounds.allowed is None:
+                self._polish()
+            elif not self._exact:
                 self.run_ahead()
 
     def take_turn(self, crowded: bool = False) -> None:
@@ -73,6 +76,13 @@ class Improver:
             if planner.refining and self._planning.rate <= least:
                 break
             self._plan_a_turn()
+
+    def _polish(self) -> None:
+        """Any plan will do, but a moment's work makes that of a small instance far better."""
+        planner = self.planner
+        while planner.work < _MOMENT and (planner.cost or 0) > self.bounds.lower:
+            planner.advance()
+        self._offer()
 
     def _share(self, crowded: bool) -> float:
         if self.planner.cost is None:

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from mapfcnf.cnf.dimacs import SIGNATURE
 from mapfcnf.errors import InputError
+from mapfsat.storage.safekeeping import earlier_kept
 
 _FORMULA = re.compile(r"formula(-group\d+)?\.(cnf|vars\.json)")
 _UNSAT = ("unsat.cnf", "unsat.vars.json")
@@ -60,6 +61,9 @@ class Workspace:
             results = {path.name.removeprefix(mark): path for path in self.folder.glob(f"{mark}*")}
             for name in os.listdir(self.folder):  # those of an earlier run would look current
                 of_proof = name in (*_UNSAT, "unsat.drup") and "certificate.json" in results
+                if name == "plan.json" and "certificate.json" in results and name not in results:
+                    with earlier_kept(self.folder / name):
+                        (self.folder / name).unlink()
                 if name not in results and (of_proof or _FORMULA.fullmatch(name)):
                     (self.folder / name).unlink()
             for name, path in sorted(results.items()):

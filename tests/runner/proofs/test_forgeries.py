@@ -352,7 +352,9 @@ def test_a_fault_in_the_encoder(monkeypatch, tmp_path):
     monkeypatch.setattr("threading.active_count", lambda: 1)  # the worker must be a fork of us
     result = solve(instance, rule="standard", router=False, proof=True, workdir=tmp_path)
     assert (result.status, result.cost) == ("optimal", 10)
-    with pytest.raises(VerificationError, match=r"unsat.cnf: line \d+: the (follow|parked) clause"):
+    with pytest.raises(
+        VerificationError, match=r"unsat.cnf: line \d+: the (follow|parked|mutex) clause"
+    ):
         list(verify(tmp_path, instance))
 
 

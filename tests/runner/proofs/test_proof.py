@@ -213,3 +213,14 @@ def test_impossible_requests(flags, message):
     done = run_cli("solve", CORRIDOR, "--proof", *flags)
     assert done.returncode == 2
     assert message in done.stderr
+
+
+def test_a_run_with_no_plan_sets_the_earlier_certificates_plan_aside():
+    proved(CORRIDOR)
+    earlier = Path("w/plan.json").read_text()
+    save("crowd.json", crowd(seed=6, side=12, agents=50, walls=0.1))
+    solve_json(
+        "crowd.json", "--proof", "--workdir", "w", "--time-limit", 0.3, "--no-router", code=4
+    )
+    assert Path("w/plan.earlier.json").read_text() == earlier
+    assert proved(CORRIDOR)["status"] == "optimal"

@@ -11,7 +11,7 @@ from mapfcnf.problem.checker import plan_costs
 from mapfcnf.problem.distances import Distances
 from mapfcnf.problem.instance import select_agents
 from mapfcnf.problem.replay import is_valid
-from mapfsat import solve
+from mapfsat import load, solve
 from mapfsat.routing.configurations import ConfigurationSearch
 from mapfsat.routing.dice import Dice
 from mapfsat.routing.intervals import IntervalRouter
@@ -19,7 +19,7 @@ from mapfsat.routing.lenient import LenientRouter
 from mapfsat.routing.planner import Planner
 from mapfsat.routing.tidy import tidied, without_needless_moves
 from mapfsat.routing.traffic import NEVER, Traffic
-from support import RULES, crowd, random_instance
+from support import EXAMPLES, RULES, crowd, random_instance
 
 pytestmark = pytest.mark.compiled
 
@@ -174,3 +174,9 @@ def test_odd_graphs(instance, rule):
     best = solve(instance, rule=rule, config="paper").cost
     assert solve(instance, rule=rule).cost == best
     assert solve(instance, rule=rule, suboptimality=float("inf")).cost >= best
+    assert solve(instance, rule=rule, objective="makespan").makespan <= best
+
+
+def test_any_plan_will_do_but_a_small_one_is_polished():
+    instance = load(EXAMPLES / "crossing.scen")
+    assert solve(instance, suboptimality=float("inf")).cost <= 1.1 * solve(instance).cost
