@@ -204,7 +204,7 @@ def test_the_proof_is_held_against_the_users_instance():
     ("flags", "message"),
     [
         ([], "needs --workdir"),
-        (["--workdir", "w", "--search", "cores", "--solver", "pysat:g3"], "incremental_proof"),
+        (["--workdir", "w", "--search", "cores", "--solver", "pysat:g3"], "logs its proof"),
         (["--workdir", "w", "--independence", "full"], "not go with --independence"),
         (["--workdir", "w", "--solver", "true {cnf}"], "no 'proof' command"),
     ],

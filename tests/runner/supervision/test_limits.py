@@ -69,7 +69,7 @@ def test_what_a_finished_solver_leaves_behind_is_ended():
 
 
 def test_a_limit_gives_the_bound_and_the_best_plan():
-    instance = generated("16x16", 75)
+    instance = generated("16x16", 140)
     result = solve_json(instance, "--rule", "standard", "--time-limit", 3, code=4)
     assert result["status"] == "timeout"
     assert result["sum_of_costs"] > result["lower_bound"] > 0
