@@ -1,6 +1,7 @@
 """`cores`: core-guided search for the least sum of costs, on one incremental solver."""
 
 from collections.abc import Iterable
+from itertools import combinations
 
 from mapfcnf.vocabulary import Ints
 from mapfsat.search.bounds import Bounds
@@ -111,6 +112,8 @@ class CoreSearch:
         self.bounds.raise_to(self.bounds.trivial + self.objective.paid, evidence)
         if not group.by_rank and self._is_jammed(group):
             self.objective.restate_by_rank(group)
+            for pair in combinations(group.agents, 2):  # in a jam, all meet sooner or later
+                self.draft.link(*pair)
         for soft in group.softs.values():
             for agent, delay in soft.delays.items():
                 self.draft.deepen(agent, delay)
