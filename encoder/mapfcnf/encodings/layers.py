@@ -136,10 +136,10 @@ class Layers:
         """For each x(a, v, t) from this layer on, at a vertex and near a step that b has too."""
         at, vertices, depth = self.at, self.diagrams.vertices[a].data, self.depth[a]
         for b in others:
-            theirs = self.depth[b]
+            theirs, row = self.depth[b], at.rows[b]
             for place in range(len(vertices)):
                 v = vertices[place]
-                if at.has(b, v):
+                if at.places[row, v]:  # at.has(b, v), without the call
                     first = max(at.step(a, v) + from_layer, at.step(b, v) - 1)
                     for t in range(
                         first, min(at.step(a, v) + depth, at.step(b, v) + theirs + 1) + 1
