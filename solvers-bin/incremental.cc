@@ -127,7 +127,10 @@ private:
     std::vector<Var> branching;
     std::vector<Lit> choices;                 // each ended by lit_Undef
     std::vector<int> choicesAlways;           // where those with no negative literal start
-    std::vector<std::vector<int>> choicesIf;  // by variable: those that hold its negation
+    // By variable, a linked list of those that hold its negation. Link 0 ends a list.
+    struct Link { int start, next; };
+    std::vector<Link> links = {{0, 0}};
+    std::vector<std::pair<int, int>> choicesIf;  // the first link and the last
 
     // The places on the trail, and in choicesAlways, that may still have an open choice.
     struct Unchecked {
@@ -181,8 +184,8 @@ private:
 
     Lit choiceAfter(Lit given) const {
         if (!sign(given) && inFocus(var(given)))
-            for (int start : choicesIf[var(given)])
-                if (const Lit chosen = choose(start); chosen != lit_Undef) return chosen;
+            for (int link = choicesIf[var(given)].first; link; link = links[link].next)
+                if (const Lit chosen = choose(links[link].start); chosen != lit_Undef) return chosen;
         return lit_Undef;
     }
 
@@ -205,7 +208,10 @@ private:
         if (positive == clause.size()) choicesAlways.push_back(start);
         for (int i = 0; i < clause.size(); i++) {
             choices.push_back(clause[i]);
-            if (sign(clause[i])) choicesIf[var(clause[i])].push_back(start);
+            if (!sign(clause[i])) continue;
+            auto& [first, last] = choicesIf[var(clause[i])];
+            last = (last ? links[last].next : first) = links.size();
+            links.push_back({start, 0});
         }
         choices.push_back(lit_Undef);
     }

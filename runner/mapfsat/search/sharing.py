@@ -89,7 +89,8 @@ class Improver:
             return _LEADING if self.bounds.allowed is None else 1.0
         rate = self._planning.rate if self.planner.refining else float("inf")
         if self._exact and not crowded:
-            return _NEAR_THE_END if rate > _WORTH_WHILE * self.bounds.lower else _IDLE
+            pays = rate > _WORTH_WHILE * self.bounds.lower and self._seen - self._began > _SECOND
+            return _NEAR_THE_END if pays else _IDLE  # a search that ends soon needs no help
         return _LEADING if rate > self._searching.rate else _BEHIND
 
     def _plan_a_turn(self) -> int:

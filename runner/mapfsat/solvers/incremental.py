@@ -42,12 +42,15 @@ class Incremental:
         self._objective, self._stack = objective, stack
         self._started = False
         self._hints: list[str] = []
+        self._preferred: dict[int, tuple[list[int], str]] = {}  # most hints repeat the last
         self._work = 0
         self.undecided = False  # the last question ran out of budget
 
-    def prefer(self, part: int, true: Iterable[int]) -> None:
+    def prefer(self, part: int, true: list[int]) -> None:
         """In this part, try these variables true and all others false."""
-        self._hints.append(_request("prefer", part, *true))
+        if part not in self._preferred or self._preferred[part][0] != true:
+            self._preferred[part] = true, _request("prefer", part, *true)
+        self._hints.append(self._preferred[part][1])
 
     def solve(
         self, assumptions: Sequence[int], parts: Iterable[int], budget: int = 0, model: bool = True
