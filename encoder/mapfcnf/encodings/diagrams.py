@@ -82,14 +82,9 @@ class Diagrams:
         """The agent's variables in ascending order."""
         firsts, sizes = (column[from_layer:] for column in self.layers(agent))
         layers, places = ragged_ranges(np.zeros_like(sizes), sizes)
-        return self._nodes(agent, firsts[layers] + places, places, layers + from_layer)
-
-    def among(self, agent: int, variables: Ints) -> Nodes:
-        """Those of the ascending `variables` that are positions of this agent."""
-        firsts, sizes = self.layers(agent)
-        begin = np.searchsorted(variables, firsts)
-        layers, index = ragged_ranges(begin, np.searchsorted(variables, firsts + sizes) - begin)
-        return self._nodes(agent, variables[index], variables[index] - firsts[layers], layers)
+        vertices = self.vertices[agent][places]
+        steps = self._step[self._rows[agent]].take(vertices)
+        return Nodes(firsts[layers] + places, vertices, steps + layers + from_layer)
 
     def adjacent(self, agent: int, nodes: Nodes, shift: int) -> tuple[Ints, Nodes]:
         """The successors (shift 1) or predecessors (-1) of nodes, each with its node's index."""
@@ -98,7 +93,3 @@ class Diagrams:
         variables = self.at(agent, vertices, times)
         exists = np.flatnonzero(variables)
         return owners[exists], Nodes(variables, vertices, times).take(exists)
-
-    def _nodes(self, agent: int, variables: Ints, places: Ints, layers: Ints) -> Nodes:
-        vertices = self.vertices[agent][places]
-        return Nodes(variables, vertices, self._step[self._rows[agent]].take(vertices) + layers)

@@ -36,14 +36,6 @@ def write_variable_map(cnf: Path, varmap: VariableMap, formula_sha256: str) -> N
     write_text(variable_map_path(cnf), dump_variable_map(varmap, formula_sha256))
 
 
-def read_formula(cnf: Path) -> tuple[bytes, VariableMap]:
-    """A formula exactly as it was written."""
-    text, varmap, untouched = read_pair(cnf)
-    if not untouched:
-        raise mismatch(cnf)
-    return text, varmap
-
-
 def read_pair(cnf: Path) -> tuple[bytes, VariableMap, bool]:
     """The two files, and whether the formula still has the hash that the map holds."""
     text, path = read_bytes(cnf, MAX_FORMULA_BYTES), variable_map_path(cnf)

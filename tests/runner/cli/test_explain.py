@@ -5,7 +5,7 @@ import pytest
 
 from mapfcnf.cnf.dimacs import declared_size
 from mapfcnf.explain import Glossary, clause_counts, clauses_between
-from mapfsat.storage.formula_files import read_formula
+from mapfsat.storage.formula_files import read_pair
 from support import run_cli
 
 pytestmark = pytest.mark.usefixtures("examples")
@@ -13,7 +13,7 @@ pytestmark = pytest.mark.usefixtures("examples")
 
 def encoded(*flags, instance="examples/corridor.scen"):
     assert run_cli("encode", instance, "--delta", 3, "-o", "x.cnf", *flags).returncode == 0
-    return read_formula(Path("x.cnf"))
+    return read_pair(Path("x.cnf"))[:2]
 
 
 @pytest.mark.parametrize("annotate", [[], ["--annotate"]])
