@@ -152,14 +152,14 @@ def _choose_search(options: Options, solver: Solver) -> Search:
         obstacle = f"the 'layers' encoding, not {options.encoding!r}"
     elif solver.incremental is None:
         obstacle = f"an incremental solver, such as glucose or pysat:glucose3, not {solver.name!r}"
-        if options.search is None:
+        if options.search is None and (solver.proof or not options.proof):
             _note_once(
                 f"the solver {solver.name!r} is not incremental, {_SLOWER}; "
                 "glucose and pysat:glucose3 are incremental"
             )
     elif options.proof and solver.incremental_proof is None:
         obstacle = f"a solver that logs its proof, such as glucose, not {solver.name!r}"
-        if options.search is None:
+        if options.search is None and solver.proof:
             _note_once(
                 f"the solver {solver.name!r} logs no proof when it is incremental, {_SLOWER}; "
                 "glucose does"
