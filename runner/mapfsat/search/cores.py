@@ -10,16 +10,16 @@ from mapfsat.search.evidence import evidence_of
 from mapfsat.search.run import Run
 from mapfsat.search.sharing import Improver
 from mapfsat.search.softs import Group, Objective, Soft
-from mapfsat.search.waits import further_cores
+from mapfsat.search.waits import LongWaits
 from mapfsat.solvers.incremental import Answer, Incremental, incremental_solver
 
 # In conflicts. A question that outlasts the first slice is hard; each next slice is longer.
 _FIRST_SLICE, _LONGEST_SLICE = 500, 16_000
 _SMALL_GROUP, _SMALL_GROUPS_SLICE = 3, 30  # for so few agents, mutexes settle most questions
-_NEARBY_BUDGET, _SHRINK_BUDGET = 100, 20
+_NEARBY_BUDGET, _SHRINK_BUDGET = 100, 50
 _MOST_UNKNOWNS = 8  # tries that run out of budget before a core is taken as it is
 _LARGE_GROUP = 12  # above this many agents, cores are first looked for near the newest links
-_WIDE_DIAGRAM = 60  # vertices; the solver refutes crossings of smaller ones by itself
+_WIDE_DIAGRAM = 200  # vertices; the solver refutes crossings of smaller ones by itself
 
 
 def cores(run: Run, bounds: Bounds, improver: Improver) -> None:
@@ -35,7 +35,7 @@ class CoreSearch:
         self.objective = Objective(draft.layers)
         self.groups: dict[int, Group] = {}  # by agent; only those in the formula
         self.suspects: list[set[int]] = []  # agents around new links; the last is tried first
-        self._last_core: set[int] = set()  # its agents
+        self._waits = LongWaits(draft, solver)
 
     def run(self, improver: Improver) -> None:
         group, budget = self._next_group(), 0
@@ -121,14 +121,10 @@ class CoreSearch:
             self.draft.look_ahead(group.agents)
 
     def _pay_for_long_wait(self, group: Group, core: list[Soft]) -> None:
-        """If the same agents have now formed a core twice running, many more may follow."""
-        if any(len(soft.parts) > 1 for soft in core):
-            self._last_core = set()
-            return
+        plain = all(len(soft.parts) == 1 for soft in core)  # no counter
         delays = {agent: delay + 1 for soft in core for agent, delay in soft.delays.items()}
-        repeated, self._last_core = self._last_core == set(delays), set(delays)
-        further = further_cores(self.draft, self.solver, delays)
-        while repeated and not group.by_rank and (delays := next(further, {})):
+        further = self._waits.further_cores(delays if plain else {})
+        while not group.by_rank and (delays := next(further, {})):
             literals = [-self.draft.layers.delayed(a, delay + 1) for a, delay in delays.items()]
             self._pay_for(group, [group.softs[literal] for literal in literals])
 

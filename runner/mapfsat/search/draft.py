@@ -40,7 +40,7 @@ class Draft:
         self._literals: dict[int, list[int]] = {}
         self._stuck: set[_Situation] = set()
         self._deadlocked: set[tuple[_Situation, _Situation]] = set()
-        self._mutexed: dict[tuple[int, int], tuple[int, int]] = {}
+        self._mutexed: dict[tuple[int, int], int] = {}  # the sum of depths that is covered
         order = list(self.agents)
         if run.variant:  # other routes lead to other cores, and so to another run time
             random.Random(run.variant).shuffle(order)
@@ -142,14 +142,19 @@ class Draft:
                 self.layers.look_ahead(agent)
 
     def add_mutexes(self, agents: Sequence[int]) -> None:
-        """For each linked pair among these agents whose layers have grown since the last time."""
+        """For each linked pair among these agents whose layers have grown since the last time.
+
+        Where that time bounded no delay, deep layers must have grown by an eighth.
+        """
         layers, depth = self.layers, self.layers.diagrams.depth
         with self.run.timed("encode"):
             for a in agents:
                 for b in sorted(layers.partners[a].intersection(agents)):
-                    if a < b and self._mutexed.get((a, b)) != (depth[a], depth[b]):
-                        self._mutexed[a, b] = depth[a], depth[b]
+                    if a < b and (depths := depth[a] + depth[b]) > self._mutexed.get((a, b), -2):
+                        bounded = len(layers.meetings)
                         self.run.work += add_mutexes(layers, a, b)
+                        in_vain = len(layers.meetings) == bounded
+                        self._mutexed[a, b] = depths + (depths // 8 if in_vain else 0)
 
     def literals(self, agent: int) -> list[int]:
         """The variables that are true when the agent takes its present route."""

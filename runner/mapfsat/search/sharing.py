@@ -89,8 +89,9 @@ class Improver:
             return _LEADING if self.bounds.allowed is None else 1.0
         rate = self._planning.rate if self.planner.refining else float("inf")
         if self._exact and not crowded:
-            pays = rate > _WORTH_WHILE * self.bounds.lower and self._seen - self._began > _SECOND
-            return _NEAR_THE_END if pays else _IDLE  # a search that ends soon needs no help
+            # A search that ends soon needs no help, unless a limit would find a very poor plan.
+            due = self._seen - self._began > _SECOND or self.planner.cost > 2 * self.bounds.lower
+            return _NEAR_THE_END if due and rate > _WORTH_WHILE * self.bounds.lower else _IDLE
         return _LEADING if rate > self._searching.rate else _BEHIND
 
     def _plan_a_turn(self) -> int:
