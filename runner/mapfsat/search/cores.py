@@ -34,7 +34,7 @@ class CoreSearch:
         self.bounds, self.draft, self.solver = bounds, draft, solver
         self.objective = Objective(draft.layers)
         self.groups: dict[int, Group] = {}  # by agent; only those in the formula
-        self.suspects: list[set[int]] = []  # agents around new links; the last is tried first
+        self.nearby: set[int] = set()  # the agents around the newest links
         self._waits = LongWaits(draft, solver)
 
     def run(self, improver: Improver) -> None:
@@ -61,14 +61,12 @@ class CoreSearch:
 
     def _nearby_core(self, group: Group) -> Answer | None:
         """A core among few literals is smaller than one shrunk from many, and cheaper to find."""
-        while self.suspects:
-            near = self.suspects[-1]
-            softs = [soft for soft in group.softs.values() if not near.isdisjoint(soft.parts)]
-            if len(group.agents) > _LARGE_GROUP and 0 < len(softs) < len(group.softs):
-                answer = self._ask(softs, _NEARBY_BUDGET, model=False)
-                if answer.verdict == "unsat":
-                    return answer
-            self.suspects.pop()
+        softs = [soft for soft in group.softs.values() if not self.nearby.isdisjoint(soft.parts)]
+        if len(group.agents) > _LARGE_GROUP and 0 < len(softs) < len(group.softs):
+            answer = self._ask(softs, _NEARBY_BUDGET, model=False)
+            if answer.verdict == "unsat":
+                return answer
+        self.nearby.clear()
         return None
 
     def _add_mutexes(self, group: Group) -> None:
@@ -151,7 +149,7 @@ class CoreSearch:
         pairs = [pair for pair in self.draft.collisions() if members.issuperset(pair)]
         for pair in pairs:
             self.draft.link(*pair)
-        self.suspects.append(set().union(*(partners[agent] for pair in pairs for agent in pair)))
+        self.nearby.update(*(partners[agent] for pair in pairs for agent in pair))
 
     def _merged_size(self, pair: tuple[int, int]) -> int:
         mine, theirs = self.groups.get(pair[0]), self.groups.get(pair[1])
