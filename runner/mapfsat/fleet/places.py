@@ -15,11 +15,8 @@ def places_for_json(instance: Instance) -> list[Any]:
 
 
 def place_in_words(instance: Instance, vertex: int) -> str:
-    floor = instance.floor
-    if floor is None or floor.points is None:
-        return show(instance.graph.position(vertex))
-    x, y = floor.points[vertex].round(2) + 0.0  # no "-0.00"
-    return f"({x:.2f}, {y:.2f}) m"
+    position = instance.graph.position(vertex)
+    return show(position) if instance.floor is None else str(instance.floor.label(position))
 
 
 def duration(instance: Instance, steps: int) -> float:

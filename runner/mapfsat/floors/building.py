@@ -14,6 +14,7 @@ from mapfsat.floors.ground import Ground, Pixels, show_point
 from mapfsat.floors.lanes import cut_into_steps
 from mapfsat.floors.passages import regions
 from mapfsat.floors.placing import Placer
+from mapfsat.floors.trajectories import with_metres
 
 SMALLEST = 0.001  # radius, speed, step or resolution
 _PASSAGES_NAMED = 5
@@ -43,14 +44,18 @@ def instance_on(
     placer, graph = Placer(floor), floor.graph
     agents = [placer.agent(entry, index) for index, entry in enumerate(robots)]
     lines = [entry.line for entry in robots if hasattr(entry, "line")]
-    instance = instance_of(
-        graph,
-        agents,
-        one_way=[graph.positions(pair) for pair in placer.one_way(one_way)],
-        closed=placer.closures(closed),
-        too_close=[graph.positions(pair) for pair in placer.too_close(too_close)],
-        lines=lines if len(lines) == len(agents) else None,
-    )
+    features: dict[str, Any] = {
+        "one_way": [graph.positions(pair) for pair in placer.one_way(one_way)],
+        "closed": placer.closures(closed),
+        "too_close": [graph.positions(pair) for pair in placer.too_close(too_close)],
+    }
+    cited = lines if len(lines) == len(agents) else None
+    try:
+        instance = instance_of(graph, agents, lines=cited, **features)
+    except InputError as error:
+        if (cause := with_metres(floor, error.cause)) == error.cause:
+            raise
+        raise InputError(cause, line=error.line) from None
     if note := _closed_passages(floor, instance.starts):
         warn(note)
     return replace(instance, floor=placer.floor)

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mapfcnf.errors import InputError
-from mapfcnf.problem.graph import Graph
+from mapfcnf.problem.graph import Graph, show
 from mapfcnf.vocabulary import Floats, Position
-from mapfsat.floors.ground import Ground
+from mapfsat.floors.ground import Ground, Roadmap, show_point
 
 MARGIN = 1e-4  # metres kept beyond the promise, so that rounding cannot break it
 
@@ -45,7 +45,7 @@ class Floor:
 
     @property
     def seconds_per_step(self) -> float:
-        return math.ceil(round(self.step / self.speed * 1e6, 3)) / 1e6
+        return max(math.ceil(round(self.step / self.speed * 1e6, 3)), 1) / 1e6
 
     def steps(self, seconds: float) -> int:
         """The fewest steps that last so long."""
@@ -57,6 +57,15 @@ class Floor:
         if self.points is None or None in vertices:
             raise InputError("the instance has a position whose point on the floor is not known")
         return self.points[[vertex for vertex in vertices if vertex is not None]]
+
+    def label(self, position: Position) -> str:
+        """'node dock', or '(1.20, 3.40) m' for a place that the user has not named."""
+        vertex = self.graph.vertex(position)
+        if vertex is None:
+            return show(position) if self.graph.free is None else f"cell {show(position)}"
+        if isinstance(self.ground, Roadmap) and vertex < len(self.ground.names):
+            return f"node {show(position).removeprefix('vertex ')}"
+        return show(position) if self.points is None else f"{show_point(self.points[vertex])} m"
 
     def require_rule(self, rule: str) -> None:
         if rule == "standard" and self.against_standard:

@@ -94,5 +94,5 @@ def as_number(value: Any, what: str, line: int | None = None, least: float = -LA
 
 
 def show_point(point: ArrayLike) -> str:
-    x, y = np.round(np.asarray(point, dtype=float), 2) + 0.0  # no "-0.00"
+    x, y = (np.asarray(point, dtype=float).round(2) + 0.0).tolist()  # no "-0.00"
     return f"({x:.2f}, {y:.2f})"

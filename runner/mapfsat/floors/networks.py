@@ -65,6 +65,7 @@ def _point(node: Hashable, data: Mapping[str, Any]) -> list[float] | None:
     if given is None:
         return None
     what = f"'pos' of the node {node!r}"
-    if not isinstance(given, list | tuple | np.ndarray) or len(given) not in (2, 3):
+    given = given.tolist() if isinstance(given, np.ndarray) else given
+    if not isinstance(given, list | tuple) or len(given) not in (2, 3):
         raise InputError(f"{what} must be (x, y) in metres, not {given!r:.50}")
     return [as_number(part, f"each part of {what}") for part in given[:2]]

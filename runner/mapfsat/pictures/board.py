@@ -4,7 +4,7 @@ One unit is a cell of a grid, a step on a floor, or about an edge of any other g
 """
 
 from dataclasses import dataclass, field, replace
-from math import atan2, ceil, dist, floor, log10
+from math import atan2, ceil, dist, log10
 from statistics import fmean
 from typing import NamedTuple, TypeAlias
 
@@ -15,7 +15,7 @@ from mapfcnf.problem.instance import Instance
 from mapfcnf.problem.names import is_cell, plain
 from mapfcnf.vocabulary import Bools, Position
 from mapfsat.floors.floor import Floor
-from mapfsat.floors.ground import Pixels, Roadmap, show_point
+from mapfsat.floors.ground import Pixels, Roadmap
 from mapfsat.pictures.labels import Label, place_labels, printable
 from mapfsat.pictures.layout import lay_out
 
@@ -81,13 +81,7 @@ class Board:
         return self.point(self.graph.position(vertex))
 
     def name(self, position: Position) -> str:
-        """On a floor, a place that the user has not named is told in metres."""
-        vertex = self.floor.graph.vertex(position) if self.floor else None
-        if self.floor is None or vertex is None:
-            return printable(show(position))
-        if vertex < len(self.labels):
-            return f"node {self.labels[vertex].text}"
-        return f"{show_point(self.floor.points_of([position])[0])} m"
+        return printable(self.floor.label(position) if self.floor else show(position))
 
     @property
     def edges(self) -> list[list[int]]:
@@ -117,7 +111,7 @@ class Board:
         if self.floor is None:
             return None
         most = 80 / unit * self.floor.step
-        power = 10.0 ** floor(log10(most))
+        power = 10.0 ** (log10(most) // 1)
         metres = power * max(factor for factor in (1, 2, 5) if factor == 1 or factor * power < most)
         return round(metres / self.floor.step * unit, 1), f"{metres:g} m"
 
@@ -137,8 +131,8 @@ def board_of(instance: Instance) -> Board:
 def _plain_board(instance: Instance) -> Board:
     graph = instance.graph
     if graph.free is None:
-        site = instance.floor  # with lengths but no points, it too has names only at its nodes
-        named = len(site.ground.names) if site and site.graph == graph else graph.size
+        floor = instance.floor  # with lengths but no points, it too has names only at its nodes
+        named = len(floor.ground.names) if floor and floor.graph == graph else graph.size
         return _graph_board(instance, lay_out(graph), named, 0.3)
     height, width = graph.free.shape
     return Board(graph, width, height, 0.37, raster=Raster(~graph.free))
@@ -155,27 +149,27 @@ def _graph_board(instance: Instance, vertices: list[Point], named: int, radius: 
 
 
 def _floor_board(instance: Instance) -> Board | None:
-    site: Floor | None = instance.floor
-    if site is None or site.points is None or not len(site.points):
+    floor: Floor | None = instance.floor
+    if floor is None or floor.points is None or not len(floor.points):
         return None
-    radius, ground = site.radius / site.step, site.ground
+    radius, ground = floor.radius / floor.step, floor.ground
     if isinstance(ground, Pixels) and instance.graph.free is not None:
         board = _plain_board(instance)
-        raster = _real_map(site, ground, board)
-        return replace(board, radius=radius, margin=1, raster=raster, floor=site)
-    if not isinstance(ground, Roadmap) or instance.graph != site.graph:
+        raster = _real_map(floor, ground, board)
+        return replace(board, radius=radius, margin=1, raster=raster, floor=floor)
+    if not isinstance(ground, Roadmap) or instance.graph != floor.graph:
         return None
-    points = site.points * (1, -1) / site.step
+    points = floor.points * (1, -1) / floor.step
     vertices = [(x, y) for x, y in (points - points.min(axis=0) + 0.5).round(3).tolist()]
     lanes = [dist(vertices[lane.start], vertices[lane.end]) for lane in ground.lanes]
     board = _graph_board(instance, vertices, len(ground.names), radius)
-    return replace(board, margin=0.5, spacing=max(fmean(lanes or [1]), 1), floor=site)
+    return replace(board, margin=0.5, spacing=max(fmean(lanes or [1]), 1), floor=floor)
 
 
-def _real_map(site: Floor, pixels: Pixels, board: Board) -> Raster:
+def _real_map(floor: Floor, pixels: Pixels, board: Board) -> Raster:
     """The pixels under the cells and one cell around them, as a SLAM map has wide empty borders."""
-    cell, per_cell = site.graph.position(0), site.step / pixels.resolution
-    origin = pixels.to_image(site.points_of([cell]))[0] - (np.array(cell) + 0.5) * per_cell
+    cell, per_cell = floor.graph.position(0), floor.step / pixels.resolution
+    origin = pixels.to_image(floor.points_of([cell]))[0] - (np.array(cell) + 0.5) * per_cell
     left, top = np.maximum(np.ceil(origin - per_cell), 0).astype(int).tolist()
     beyond = origin + (np.array([board.width, board.height]) + 1) * per_cell
     right, bottom = np.floor(beyond).astype(int).tolist()

@@ -5,6 +5,7 @@ import math
 import pickle
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -165,3 +166,26 @@ def test_an_error_cites_the_line_of_the_task_file(tmp_path):
         tasks.write_text(text.replace(old, new))
         with pytest.raises(InputError, match=cause):
             mapfsat.load(tasks)
+
+
+def test_a_refusal_that_names_cells_says_where_they_are():
+    with pytest.raises(
+        InputError, match=r"closed at step 0; in metres, \(0,2\) is at \(0.50, 0.50\)"
+    ):
+        hall({"start": (0.5, 0.5), "goal": (4.5, 0.5)}, closed=[(0.5, 0.5)])
+
+
+def test_a_place_is_told_by_its_node_or_in_metres():
+    plant, cells = on(PLANT).floor, hall().floor
+    assert plant.label("dock") == "node dock"
+    assert plant.label(plant.graph.position(plant.graph.size - 1)).endswith(") m")
+    assert (cells.label((0, 0)), cells.label((9, 0))) == ("(0.50, 2.50) m", "cell (9,0)")
+
+
+def test_a_lane_of_next_to_no_length_still_takes_time():
+    lanes = nx.Graph(["ab"])
+    nx.set_node_attributes(lanes, {"a": (0, 0), "b": (1e-12, 0)}, "pos")
+    assert mapfsat.solve(on(lanes, {"start": "a", "goal": "b", "stops": [{"at": "a"}]})).cost == 1
+    lanes.nodes["b"]["pos"] = np.array(1.0)
+    with pytest.raises(InputError, match="'pos' of the node 'b' must be"):
+        on(lanes)
