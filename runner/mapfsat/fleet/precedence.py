@@ -7,22 +7,26 @@ move waits for whoever last held the vertex that it enters, or one too close to 
 import numpy as np
 
 from mapfcnf.errors import InputError
-from mapfcnf.problem.graph import Graph, show
+from mapfcnf.problem.graph import Graph
 from mapfcnf.problem.instance import Instance, agent_label
 from mapfcnf.vocabulary import Bools, Ints
+from mapfsat.fleet.crossings import turns_at_crossings
 from mapfsat.fleet.moves import Moves
+from mapfsat.fleet.places import place_in_words
 
 _MOST_NAMED = 4  # of the agents in a cycle
 
 
 def precedence(instance: Instance, moves: Moves) -> tuple[Ints, Ints]:
-    """Pairs (later, earlier) of moves of two agents, sorted, and none implied by the others."""
+    """Pairs (later, earlier) of moves of two agents, sorted. No handover follows from others."""
     later, earlier = _handovers(instance, moves)
-    places = _places_in_queue(instance, moves, later, earlier)
-    waves = np.unique(moves.step * (places.max(initial=0) + 1) + places, return_inverse=True)[1]
-    kept = np.flatnonzero(_needed(instance, moves, waves, later, earlier))
-    kept = kept[np.lexsort((earlier[kept], later[kept]))]
-    return later[kept], earlier[kept]
+    ranks = _ranks_in_queue(instance, moves, later, earlier)
+    waves = np.unique(moves.step * (ranks.max(initial=0) + 1) + ranks, return_inverse=True)[1]
+    needed = _needed(instance, moves, waves, later, earlier)
+    pairs = np.hstack(
+        [(later[needed], earlier[needed]), turns_at_crossings(instance, moves, waves)]
+    )
+    return np.divmod(np.unique(pairs[0] * len(waves) + pairs[1]), max(len(waves), 1))
 
 
 def _needed(instance: Instance, moves: Moves, waves: Ints, later: Ints, earlier: Ints) -> Bools:
@@ -78,18 +82,18 @@ def _handovers(instance: Instance, moves: Moves) -> tuple[Ints, Ints]:
     return later[real], earlier[real]
 
 
-def _places_in_queue(instance: Instance, moves: Moves, later: Ints, earlier: Ints) -> Ints:
+def _ranks_in_queue(instance: Instance, moves: Moves, later: Ints, earlier: Ints) -> Ints:
     """By move: how many of its own step go before it, one behind the other."""
     at_once = moves.step[later] == moves.step[earlier]
     followers, leaders = later[at_once], earlier[at_once]
-    places = np.zeros(len(moves.step), dtype=np.int64)
+    ranks = np.zeros(len(moves.step), dtype=np.int64)
     while len(followers):
-        places[followers] += 1
+        ranks[followers] += 1
         held_up = np.isin(leaders, followers, kind="table")
         if held_up.all():
             raise _no_order(instance, moves, _first_cycle(moves, followers, leaders))
         followers, leaders = followers[held_up], leaders[held_up]
-    return places
+    return ranks
 
 
 def _first_cycle(moves: Moves, followers: Ints, leaders: Ints) -> list[int]:
@@ -105,7 +109,7 @@ def _first_cycle(moves: Moves, followers: Ints, leaders: Ints) -> list[int]:
 def _no_order(instance: Instance, moves: Moves, cycle: list[int]) -> InputError:
     named = [
         f"{agent_label(instance, moves.agent[move])} from "
-        + show(instance.graph.position(moves.frees[move]))
+        + place_in_words(instance, moves.frees[move])
         for move in cycle[:_MOST_NAMED]
     ]
     if len(cycle) > _MOST_NAMED:

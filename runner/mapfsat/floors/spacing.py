@@ -13,13 +13,14 @@ sqrt(d^2 - s^2 / 2) apart. But it would part the neighbours on every straight la
 
 import heapq
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import product
+from typing import Any
 
 import numpy as np
 
 from mapfcnf.problem.sizes import require_at_most
-from mapfcnf.vocabulary import Floats
+from mapfcnf.vocabulary import Floats, Ints
 from mapfsat.floors.floor import Pair
 from mapfsat.floors.ground import show_point
 from mapfsat.floors.nearby import CROWDED, near_pairs
@@ -72,6 +73,29 @@ def close_along_lanes(arcs: Mapping[Pair, float], width: float) -> set[Pair]:
         close.update((origin, place) for place in seen if origin < place)
         require_at_most(len(close), MAX_TOO_CLOSE, "pairs of places that are too close", CROWDED)
     return close
+
+
+def open_crossings(points: Floats, arcs: Ints, too_close: Collection[Pair], step: float) -> Ints:
+    """Rows (a, b, c, d): the moves a-b and c-d cross, though no two of their ends are too close.
+
+    Long moves can: made at once, they pass the crossing at different times. Any other two that
+    come within a width have an end near the other move, and so two ends that are too close.
+    """
+    i, j = near_pairs(points[arcs].mean(axis=1), step)
+    rows = np.hstack([arcs[i], arcs[j]])
+    a, b, c, d = (points @ (1, 1j))[rows.T]
+
+    def straddle(start: Any, end: Any, one: Any, other: Any) -> Any:
+        turn = (end - start).conjugate()
+        return ((one - start) * turn).imag * ((other - start) * turn).imag < 0
+
+    rows = rows[straddle(a, b, c, d) & straddle(c, d, a, b)]
+    parted = {*too_close, *(pair[::-1] for pair in too_close)}
+    is_open = [
+        all(u != v and (u, v) not in parted for u, v in product(row[:2], row[2:]))
+        for row in rows.tolist()
+    ]
+    return rows[np.array(is_open, dtype=bool)]
 
 
 def _clashes(points: Floats, arcs: list[Pair], width: float) -> list[list[int]]:

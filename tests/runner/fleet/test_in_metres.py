@@ -4,6 +4,7 @@ import math
 import random
 from itertools import combinations
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -68,3 +69,37 @@ def test_places_are_in_metres(solved):
     for late in account.to_dict(None)["late"]:
         for wait in late["waits"]:
             assert np.abs(instance.floor.points - wait["at"]).max(axis=1).min() < 1e-3
+
+
+def test_long_moves_that_cross_take_turns():
+    """On time they miss each other. Were the first late, they would meet at (0, 0)."""
+    lanes = nx.DiGraph(["ab", "cd"])
+    nx.set_node_attributes(lanes, {"a": (-1, 0), "b": (4, 0), "c": (0, -4), "d": (0, 1)}, "pos")
+    robots = [{"start": "a", "goal": "b"}, {"start": "c", "goal": "d"}]
+    instance = mapfsat.on_floor(lanes, robots, radius=0.3, speed=0.5, step=5)
+    result = mapfsat.solve(instance)
+    assert result.makespan == 1
+    agents = mapfsat.orders(instance, result)["agents"]
+    assert [agent["moves"][0]["after"] for agent in agents] == [[], [[0, 0]]]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_moves_that_could_touch_are_never_made_at_once(seed):
+    rng = np.random.default_rng(seed)
+    lanes = nx.DiGraph((2 * robot, 2 * robot + 1) for robot in range(6))
+    spots = rng.permutation([(x, y) for x in range(0, 12, 2) for y in range(0, 12, 2)])[:12]
+    nx.set_node_attributes(lanes, dict(enumerate(spots + rng.random((12, 2)))), "pos")
+    robots = [{"start": start, "goal": goal} for start, goal in lanes.edges]
+    instance = mapfsat.on_floor(lanes, robots, radius=0.1, speed=1, step=4)
+    result = mapfsat.solve(instance, suboptimality=math.inf)
+    before, swept = nx.DiGraph(), {}
+    for robot, agent in enumerate(mapfsat.orders(instance, result)["agents"]):
+        here = result.trajectories[robot][0][1:]
+        for number, move in enumerate(agent["moves"]):
+            swept[robot, number], here = np.linspace(here, move["to"], 60), move["to"]
+            earlier = [(robot, number - 1), *map(tuple, move["after"])]
+            before.add_edges_from((other, (robot, number)) for other in earlier)
+    assert nx.is_directed_acyclic_graph(before)
+    for one, other in combinations(swept, 2):
+        if np.linalg.norm(swept[one][:, None] - swept[other], axis=2).min() < 0.2:
+            assert nx.has_path(before, one, other) or nx.has_path(before, other, one)
