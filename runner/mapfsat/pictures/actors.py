@@ -2,15 +2,18 @@
 
 from cmath import rect
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import groupby
 from math import pi
 from typing import NamedTuple
 
+import numpy as np
+
 from mapfcnf.problem.features import HEADINGS
 from mapfcnf.problem.instance import Instance
-from mapfcnf.problem.names import hashable
+from mapfcnf.problem.names import hashable, is_cell
 from mapfcnf.problem.timetable import Headings, Timetable, timetable
 from mapfcnf.vocabulary import Plan, Position
 from mapfsat.pictures.board import Board, Point
@@ -31,7 +34,7 @@ class StopVisit(NamedTuple):
 
 @dataclass(frozen=True)
 class Actor:
-    """`track` has one point per step. `route` has just its corners, in a lane of its own.
+    """`track` has one point per step. `route` has just its corners, a little aside of the others'.
 
     `headings` has one letter per step, or none. `goal` is None until it has taken one of a set.
     """
@@ -51,10 +54,15 @@ class Actor:
 def timetable_of(instance: Instance, paths: Plan, headings: Headings | None) -> Timetable:
     """Of any plan: one path per agent, and an agent without one stands on its start."""
     walks = [
-        list(map(hashable, path)) or [instance.graph.position(start)]
+        _hashable(path) or [instance.graph.position(start)]
         for path, start in zip(one_each(instance, paths), instance.starts, strict=True)
     ]
     return timetable(instance, walks, headings)
+
+
+def _hashable(path: Sequence[Position]) -> list[Position]:
+    """A path of plain cells, as most are, is taken as it is."""
+    return list(path if all(map(is_cell, path)) else map(hashable, path))
 
 
 def one_each(instance: Instance, paths: Plan) -> Plan:
@@ -72,7 +80,7 @@ def actors_of(instance: Instance, board: Board, table: Timetable, planned: bool)
     for agent, path in enumerate(table.paths):
         task, track = instance.task(agent), list(map(point, path))
         goal = goal_taken(instance, agent, path) if planned or not task.goals else None
-        lane = apart * ((agent % 6) - (min(len(table.paths), 6) - 1) / 2)
+        aside = apart * ((agent % 6) - (min(len(table.paths), 6) - 1) / 2)
         served = dict(enumerate(table.stop_steps[agent] if table.stop_steps and planned else ()))
         actors.append(
             Actor(
@@ -81,7 +89,7 @@ def actors_of(instance: Instance, board: Board, table: Timetable, planned: bool)
                 goal=None if goal is None else board.point_of(goal),
                 positions=path,
                 track=track,
-                route=_route(track, lane),
+                route=_route(track, aside),
                 headings="".join((table.headings and table.headings[agent]) or ()),
                 goal_heading=task.goal_heading,
                 stops=[
@@ -115,11 +123,12 @@ def _with_stops_apart(actors: list[Actor], radius: float) -> list[Actor]:
     return [replace(actor, stops=list(map(moved, actor.stops))) for actor in actors]
 
 
-def _route(track: list[Point], lane: float) -> list[Point]:
+def _route(track: list[Point], aside: float) -> list[Point]:
     points = [point for point, _ in groupby(track)]
     turns = [
         (x, y)
         for (x0, y0), (x, y), (x1, y1) in zip(points, points[1:], points[2:], strict=False)
         if (x - x0, y - y0) != (x1 - x, y1 - y)
     ]
-    return [(round(x + lane, 2), round(y + lane, 2)) for x, y in (points[0], *turns, points[-1])]
+    corners = np.array([points[0], *turns, points[-1]]) + aside
+    return list(zip(*corners.round(2).T.tolist(), strict=True))

@@ -69,6 +69,8 @@ def uncluttered(
 
 def printable(text: str) -> str:
     """Control characters are spelled out: XML cannot hold them, and terminals obey them."""
+    if text.isprintable():
+        return text
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 

@@ -19,6 +19,8 @@ from mapfsat.pictures.outcome import Outcome
 MOST_FAULTS = 200
 FEW_VERTICES = 100  # up to here a still picture names those of a graph
 
+Faults = Sequence[Fault | Unsafe]
+
 
 @dataclass(frozen=True)
 class Mark:
@@ -150,8 +152,11 @@ def stage(
     rule: Rule,
     outcome: Outcome | None = None,
     headings: Headings | None = None,
+    faults: Faults | None = None,
 ) -> Scene:
-    faults = [] if paths is None else faults_of(instance, paths, rule, headings)
+    """A caller that has the plan's `faults_of` already saves a second check."""
+    if faults is None:
+        faults = [] if paths is None else faults_of(instance, paths, rule, headings)
     board, table = board_of(instance), timetable_of(instance, paths or [], headings)
     actors = actors_of(instance, board, table, paths is not None)
     points = set[Point]().union(*(actor.track for actor in actors))
@@ -163,7 +168,7 @@ def stage(
 
 def faults_of(
     instance: Instance, paths: Plan, rule: Rule, headings: Headings | None = None
-) -> Sequence[Fault | Unsafe]:
+) -> Faults:
     faults = check_plan(instance, paths, rule, limit=MOST_FAULTS, headings=headings)
     if instance.floor and not faults:  # robots may still meet between two steps
         return trajectory_faults(instance, timetable_of(instance, paths, headings).paths, None)
