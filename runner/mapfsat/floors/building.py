@@ -65,9 +65,9 @@ def _closed_passages(floor: Floor, starts: Sequence[int]) -> str | None:
     """Only those that a robot could get to."""
     if not floor.passages:
         return None
-    truly = regions(floor.graph, floor.passages)
-    in_use = {truly[start] for start in starts}
-    points = [show_point(p.point) for p in floor.passages if truly[p.ends[0]] in in_use]
+    real_region = regions(floor.graph, floor.passages)
+    in_use = {real_region[start] for start in starts}
+    points = [show_point(p.point) for p in floor.passages if real_region[p.ends[0]] in in_use]
     if not points:
         return None
     if more := points[_PASSAGES_NAMED + 1 :]:

@@ -88,7 +88,7 @@ def _floor(grids: Grids, radius: float, speed: float) -> Floor | None:
 
 def _judged(floor: Floor, tours: Sequence[Floats]) -> _Attempt:
     places = PlaceIndex(floor)
-    region, truly = regions(floor.graph), regions(floor.graph, floor.passages)
+    region, real_region = regions(floor.graph), regions(floor.graph, floor.passages)
     points, stranded, starts = [], 0, set()
     for tour in tours:
         found = [places.nearest(point) for point in tour]
@@ -98,13 +98,16 @@ def _judged(floor: Floor, tours: Sequence[Floats]) -> _Attempt:
             start is None
             or start in starts
             or any(
-                place is None or (region[place] != region[start] and truly[place] == truly[start])
+                place is None
+                or (region[place] != region[start] and real_region[place] == real_region[start])
                 for place in rest
             )
         )
         starts.add(start)
-    in_use = {truly[start] for start in starts if start is not None}
-    points += [np.array(p.point) for p in floor.passages if truly[p.ends[0]] in in_use or not tours]
+    in_use = {real_region[start] for start in starts if start is not None}
+    points += [
+        np.array(p.point) for p in floor.passages if real_region[p.ends[0]] in in_use or not tours
+    ]
     return _Attempt(floor, stranded, points)
 
 

@@ -19,7 +19,7 @@ ADVICE_ON_CELLS = "try another 'step' for the cells, or a roadmap"
 _OFF_THE_LINE = 0.01  # metres
 
 
-class Locator:
+class PlaceFinder:
     """`what` is, say, 'the start of robot 0'. Errors cite `line`."""
 
     def __init__(self, floor: Floor) -> None:

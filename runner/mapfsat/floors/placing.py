@@ -13,7 +13,7 @@ from mapfcnf.vocabulary import Position
 from mapfsat.floors.entries import as_items, with_keys
 from mapfsat.floors.floor import Floor, Pair
 from mapfsat.floors.ground import as_number, show_point
-from mapfsat.floors.locating import ADVICE_ON_CELLS, Locator
+from mapfsat.floors.locating import ADVICE_ON_CELLS, PlaceFinder
 from mapfsat.floors.passages import passages_between, regions
 
 
@@ -22,7 +22,7 @@ class Placer:
 
     def __init__(self, floor: Floor) -> None:
         self._floor = floor
-        self._locator = Locator(floor)
+        self._finder = PlaceFinder(floor)
         self._moved = dict(floor.moved)
         self._holders: dict[tuple[str, int], str] = {}
 
@@ -32,7 +32,7 @@ class Placer:
         return replace(self._floor, moved=dict(self._moved))
 
     def position(self, given: Any, what: str) -> Position:
-        return self._floor.graph.position(self._locator.place(given, what, None)[0])
+        return self._floor.graph.position(self._finder.place(given, what, None)[0])
 
     def agent(self, entry: Any, index: int) -> dict[str, Any]:
         """The entry may have any of a robot's keys."""
@@ -44,7 +44,7 @@ class Placer:
 
         def place(at: Any, role: str) -> int:
             what = f"{'a' if role == 'stop' else 'the'} {role} of {who}"
-            vertex, distance = self._locator.place(at, what, line)
+            vertex, distance = self._finder.place(at, what, line)
             self._moved[name, role, position(vertex)] = distance
             return vertex
 
@@ -60,10 +60,10 @@ class Placer:
             ends = list(map(position, goals))
             agent |= {"goals": ends} if len(ends) > 1 else {"goal": ends[0]}
             if len(goals) == 1 and not given.get("leaves"):
-                self._claim("goal", goals[0], who, line)
+                self._reserve("goal", goals[0], who, line)
         if "start" in given:
             agent["start"] = position(start := place(given["start"], "start"))
-            self._claim("start", start, who, line)
+            self._reserve("start", start, who, line)
             for any_of in targets:
                 self._require_open_way(start, any_of, who, line)
         return agent
@@ -81,13 +81,13 @@ class Placer:
                 last = as_number(entry["to"], "'to', in seconds,", line, least=first)
                 span["to"] = self._floor.steps(last)
             radius = as_number(entry.get("radius", 0), "a closure's 'radius'", line, least=0)
-            covered = self._locator.covered(entry.get("at"), radius, "a closure's 'at'", line)
+            covered = self._finder.covered(entry.get("at"), radius, "a closure's 'at'", line)
             closures += [{"at": at} | span for at in self._floor.graph.positions(covered)]
         return closures
 
     def one_way(self, entries: Any) -> list[Pair]:
         """The floor's own one-way moves, and those on the straight lines that are given."""
-        runs = [self._locator.straight_run(*ends, None) for ends in self._pairs(entries, "one_way")]
+        runs = [self._finder.straight_run(*ends, None) for ends in self._pairs(entries, "one_way")]
         return list(dict.fromkeys([*self._floor.one_way, *(move for run in runs for move in run)]))
 
     def too_close(self, entries: Any) -> list[Pair]:
@@ -98,7 +98,7 @@ class Placer:
         for entry in as_items(entries, f"'{key}'", None):
             if len(ends := as_items(entry, f"each entry of '{key}'", None)) != 2:
                 raise InputError(f"each entry of '{key}' must hold two positions")
-            u, v = (self._locator.place(end, f"a position in '{key}'", None)[0] for end in ends)
+            u, v = (self._finder.place(end, f"a position in '{key}'", None)[0] for end in ends)
             pairs.append((u, v))
         return pairs
 
@@ -110,7 +110,7 @@ class Placer:
         if "goals" in agent and not (goals := as_items(agent.pop("goals"), "'goals'", line)):
             raise InputError(f"'goals' of {who} is empty", line=line)
         positions = self._floor.graph.positions
-        return [at for goal in goals for at in positions(self._locator.named(goal)) or [goal]]
+        return [at for goal in goals for at in positions(self._finder.named(goal)) or [goal]]
 
     def _stop(self, given: Any, who: str, line: int | None) -> tuple[Any, Any]:
         if not isinstance(given, Mapping):
@@ -122,7 +122,7 @@ class Placer:
         seconds = as_number(stop.get("seconds", 0), f"'seconds' of {who}", line, least=0)
         return stop["at"], stop.get("wait", self._floor.steps(seconds))
 
-    def _claim(self, role: str, vertex: int, who: str, line: int | None) -> None:
+    def _reserve(self, role: str, vertex: int, who: str, line: int | None) -> None:
         """Said here, in metres, as the instance would speak of cells."""
         for place in vertex, *(self._too_close.get(vertex, ()) if role == "start" else ()):
             if (other := self._holders.get((role, place), who)) != who:

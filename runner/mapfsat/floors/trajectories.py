@@ -50,7 +50,7 @@ def trajectory_faults(instance: Instance, paths: Plan, stated: Any) -> list[Unsa
     found: list[Breach] = []
     if stated is not None:
         # Stops, closures and zones were checked on the paths, so the two must agree.
-        given = _as_rows(stated, len(paths))
+        given = _stated_rows(stated, len(paths))
         found += _departures(trajectories, given)
         trajectories = [
             _split(rows, own[:, 0]) for rows, own in zip(given, trajectories, strict=True)
@@ -155,7 +155,7 @@ def _message(instance: Instance, breach: Breach) -> str:
     return f"{who} {breach.what}, after {breach.seconds:.2f} s"
 
 
-def _as_rows(stated: Any, count: int) -> list[Floats]:
+def _stated_rows(stated: Any, count: int) -> list[Floats]:
     if not isinstance(stated, list) or len(stated) != count:
         raise InputError(f"'trajectories' must be a list with one for each of the {count} paths")
     trajectories = []

@@ -17,7 +17,7 @@ from mapfsat.formats import course, itacbs, libmrp, movingai, native, pebbles, p
 from mapfsat.formats.choice import Format, choose_format, features_but
 from mapfsat.formats.documents import read_document
 from mapfsat.formats.foreign import ON_A_FLOOR, naming_foreign
-from mapfsat.formats.maps import MapFile, find_map, open_map, read_if_map
+from mapfsat.formats.maps import LoadedMap, find_map, open_map, read_if_map
 from mapfsat.formats.parsing import (
     build_instance,
     content_lines,
@@ -95,10 +95,10 @@ def _load(path: FilePath, map: FilePath | None, count: int | None, needs_agents:
             instance = _load_listing(text, file, map_path, count)
         elif (document := _document(text)) is not None and itacbs.names_a_map(document):
             instance = _load_assignment(document, file, map_path, count)
-        elif whole := _read_self_contained(text, document, file, count):
+        elif self_contained := _read_self_contained(text, document, file, count):
             if map is not None:
                 raise InputError("it holds its own map; --map is only for a scenario")
-            instance = whole
+            instance = self_contained
         else:
             instance = _load_scenario(text, file, map_path, count)
     return replace(instance, name=file.name, sources=(str(file), *instance.sources))
@@ -174,12 +174,12 @@ def _load_assignment(
         return _on_map(itacbs.read_instance(document, found, count), found)
 
 
-def _on_map(instance: Instance, found: MapFile) -> Instance:
+def _on_map(instance: Instance, found: LoadedMap) -> Instance:
     return replace(instance, map_name=found.path.name, sources=found.sources)
 
 
 @contextmanager
-def _minding_the_y_axis(found: MapFile) -> Iterator[None]:
+def _minding_the_y_axis(found: LoadedMap) -> Iterator[None]:
     """Agents whose cells were read off ROS would be mirrored."""
     height = 0 if found.image is None or found.graph.free is None else len(found.graph.free)
     note = (

@@ -7,9 +7,9 @@ from mapfcnf.errors import InputError
 from mapfcnf.problem.instance import Instance
 from mapfcnf.vocabulary import Position
 from mapfsat.formats import libmrp
-from mapfsat.formats.maps import MapFile
+from mapfsat.formats.maps import LoadedMap
 from mapfsat.formats.parsing import warn
-from mapfsat.formats.stored import StoredPlan, fit
+from mapfsat.formats.stored import StoredPlan, agreement
 from mapfsat.formats.tables import Locator, PositionReader, Table, as_pair
 
 _ORDER = "as 'map' names a file, pairs are read as ITA-CBS's [row, column]"
@@ -20,7 +20,7 @@ def names_a_map(document: Table) -> bool:
     return isinstance(document.get("map"), str) and "\n" not in document["map"]
 
 
-def read_instance(document: Table, found: MapFile, count: int | None) -> Instance:
+def read_instance(document: Table, found: LoadedMap, count: int | None) -> Instance:
     def place(read: PositionReader, count: int | None) -> Instance:
         return libmrp.place_entries(Locator(found.graph, read), document, count)
 
@@ -50,7 +50,7 @@ def read_schedule(document: Table, instance: Instance) -> StoredPlan:
     plan = libmrp.read_schedule(document, instance)
     mirrored = [[step[::-1] for step in path] for path in plan.paths]
     ways = (mirrored, plan.paths) if instance.map_name else (plan.paths, mirrored)
-    return replace(plan, paths=max(ways, key=lambda paths: fit(instance, paths)))
+    return replace(plan, paths=max(ways, key=lambda paths: agreement(instance, paths)))
 
 
 def _row_first(value: object, what: str, line: int | None = None) -> Position:

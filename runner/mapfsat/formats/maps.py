@@ -22,7 +22,7 @@ _SCENARIO_FOLDER = lazy_pattern(
 )
 
 
-class MapFile(NamedTuple):
+class LoadedMap(NamedTuple):
     graph: Graph
     path: Path
     image: Path | None = None  # of a ROS map
@@ -32,25 +32,25 @@ class MapFile(NamedTuple):
         return tuple(str(path) for path in (self.path, self.image) if path)
 
 
-def open_map(path: Path, name: str | None = None) -> MapFile:
+def open_map(path: Path, name: str | None = None) -> LoadedMap:
     """`name` chooses among the maps of a file that holds several."""
     if os.path.isdir(path):
         raise InputError("it is a folder; name the map in it", str(path))
     text = read_text(path)
     with in_file(path), naming_foreign(text):
-        return read_if_map(text, path, name) or MapFile(movingai.read_map(text), path)
+        return read_if_map(text, path, name) or LoadedMap(movingai.read_map(text), path)
 
 
-def read_if_map(text: str, path: Path, name: str | None = None) -> MapFile | None:
+def read_if_map(text: str, path: Path, name: str | None = None) -> LoadedMap | None:
     if _MOVINGAI_START.match(next(content_lines(text), (0, ""))[1]):
-        return MapFile(movingai.read_map(text), path)
+        return LoadedMap(movingai.read_map(text), path)
     if (grid := pogema.read_if_map(text, name)) is not None:
-        return MapFile(grid, path)
+        return LoadedMap(grid, path)
     document = read_document(text) if _ROS_KEY.search(text, 0, 10_000) else None
     if document is None or "image" not in document or "agents" in document:
         return None
     graph, image = ros.read_map(document, path.parent)
-    return MapFile(graph, path, image)
+    return LoadedMap(graph, path, image)
 
 
 def find_map(scenario: Path, name: str, line: int | None, given: Path | None) -> Path:

@@ -39,10 +39,10 @@ def read_instance(document: Table, count: int | None) -> Instance:
 
 
 def read_on_floor(document: Table, folder: Path, count: int | None) -> Instance:
-    from mapfsat.formats.floors.tasks import read_tasks  # slow to import
+    from mapfsat.formats.floors.tasks import read_task_file  # slow to import
 
     _require_version(document)
-    return read_tasks(document, folder, count)
+    return read_task_file(document, folder, count)
 
 
 def write_instance(instance: Instance) -> str:

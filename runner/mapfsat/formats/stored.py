@@ -48,7 +48,7 @@ def with_claims(paths: list[list[Position]], stated: Mapping[str, Any], soc_key:
     return StoredPlan(paths, cast(Rule | None, rule), soc, makespan)
 
 
-def fit(instance: Instance, paths: list[list[Position]]) -> tuple[int, int]:
+def agreement(instance: Instance, paths: list[list[Position]]) -> tuple[int, int]:
     """To choose between readings of a file: the ends that are right, then the fewest walls."""
     vertex = instance.graph.vertex
     right = sum(

@@ -13,7 +13,7 @@ from mapfcnf.problem.sizes import MAX_AGENTS
 from mapfcnf.vocabulary import Position
 from mapfsat.formats.parsing import COMMENT, excerpt, require_within, whole_number
 from mapfsat.formats.patterns import lazy_pattern
-from mapfsat.formats.stored import StoredPlan, fit, grid_paths, require_plan_size
+from mapfsat.formats.stored import StoredPlan, agreement, grid_paths, require_plan_size
 from mapfsat.result import Result
 
 MAX_ROWS = 200_000
@@ -40,7 +40,7 @@ def read_tracker(text: str, instance: Instance) -> StoredPlan:
     flipped = row.get("flip_up_down", "").strip().lower() in ("true", "1")
     # Exports do not say truly which way is up, so both are tried; the flag settles a tie.
     ways = (_replay(instance, moves, up) for up in ((-1, 1) if flipped else (1, -1)))
-    paths = max(ways, key=lambda way: fit(instance, way))
+    paths = max(ways, key=lambda way: agreement(instance, way))
     if not row.get("solution_cost", "").strip():
         return StoredPlan(paths)
     cost = whole_number(row["solution_cost"], "'solution_cost'", line)

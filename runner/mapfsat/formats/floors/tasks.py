@@ -16,7 +16,7 @@ from mapfsat.formats.tables import Table, as_table, as_text
 _EXTRAS = "closed", "one_way", "too_close"
 
 
-def read_tasks(document: Table, folder: Path, count: int | None) -> Instance:
+def read_task_file(document: Table, folder: Path, count: int | None) -> Instance:
     """`folder` holds the file, and the floor's path is taken from there."""
     for key in document.keys() & {"grid", "vertices", "edges"}:
         cause = f"an instance has either a 'floor' or '{key}'"
