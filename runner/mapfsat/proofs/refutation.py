@@ -8,14 +8,27 @@ import tempfile
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from mapfcnf.errors import InputError
-from mapfcnf.vocabulary import Ints
+from mapfcnf.vocabulary import Bools, Ints
 from mapfsat.proofs.audit.clauses import VerificationError, require
+from mapfsat.proofs.trimming import needed
+from mapfsat.solvers.slowpath import loops_are_compiled
 
 _DELETION = 2**40  # stands for the letter d among the numbers
+_LARGE = 2**20  # bytes of a formula. With a shorter proof, dratify's time goes to loading it
+
+
+class _Proof(NamedTuple):
+    numbers: Ints  # of its clauses, as in DIMACS
+    deletes: Bools  # by clause; the others are lemmas
+
+    def steps(self) -> list[tuple[str, tuple[int, ...]]]:
+        kinds = np.where(self.deletes, "d", "a").tolist()
+        return list(zip(kinds, _clauses(self.numbers), strict=True))
 
 
 def check_with_dratify(cnf: bytes, proof: bytes) -> str:
@@ -24,15 +37,20 @@ def check_with_dratify(cnf: bytes, proof: bytes) -> str:
 
     with suppress(ImportError):
         import cdclkit.native  # noqa: F401  it registers itself as dratify's engine
-    header, _, clauses = cnf.partition(b"\n")
-    variables = int(header.split()[2])
+    header, _, text = cnf.partition(b"\n")
+    variables, note = int(header.split()[2]), ""
     formula = dratify.CNF(variables)
     collecting = gc.isenabled()
     gc.disable()  # millions of tuples, and no cycle
     try:
-        formula.clauses = _clauses(np.fromstring(clauses, dtype=np.int64, sep=" "))
+        numbers = np.fromstring(text, dtype=np.int64, sep=" ")
+        read = _read_proof(proof, variables + len(proof))
+        if isinstance(read, _Proof) and len(cnf) > max(_LARGE, len(proof)) and loops_are_compiled():
+            note = f" that matter, of {len(read.deletes):,}"
+            numbers, read = _trimmed(numbers, read)
+        formula.clauses = _clauses(numbers)
+        steps = read if isinstance(read, str) else read.steps()
         # DRUP only: with RAT steps allowed, dratify accepts a forgery that deletes a reason clause.
-        steps = _steps(proof, variables + len(proof))
         verdict = dratify.check_proof(formula, steps, check_rat=False)
     except ValueError as error:
         raise VerificationError(f"dratify cannot read it: {error}") from None
@@ -40,7 +58,7 @@ def check_with_dratify(cnf: bytes, proof: bytes) -> str:
         if collecting:
             gc.enable()
     require(verdict.ok, f"dratify rejects it: {verdict.reason}")
-    return f"dratify accepts its {verdict.steps:,} steps"
+    return f"dratify accepts its {verdict.steps:,} steps{note}"
 
 
 def check_with_program(command: str, cnf: bytes, proof: bytes) -> str:
@@ -80,7 +98,22 @@ def _clauses(numbers: Ints) -> list[tuple[int, ...]]:
     return [inner[a:b] for a, b in pairwise([0, *(ends - np.arange(len(ends))).tolist()])]
 
 
-def _steps(proof: bytes, variables: int) -> list[tuple[str, tuple[int, ...]]] | str:
+def _trimmed(formula: Ints, proof: _Proof) -> tuple[Ints, _Proof]:
+    """Without the clauses that play no part. A faulty proof stays whole, for dratify to judge."""
+    lemmas, given = _picked(proof.numbers, ~proof.deletes), np.count_nonzero(formula == 0)
+    kept = needed(np.concatenate([formula, lemmas]), int(given))
+    if kept is None:
+        return formula, proof
+    lemmas = np.append(_picked(lemmas, kept[given:]), 0)
+    return _picked(formula, kept[:given]), _Proof(lemmas, np.zeros(np.sum(lemmas == 0), dtype=bool))
+
+
+def _picked(numbers: Ints, clauses: Bools) -> Ints:
+    lengths = np.diff(np.flatnonzero(numbers == 0), prepend=-1)
+    return numbers[: lengths.sum()][np.repeat(clauses, lengths)]
+
+
+def _read_proof(proof: bytes, variables: int) -> _Proof | str:
     """A large proof is read in bulk. One that is not plain is left to dratify's own reader.
 
     The checker takes memory for every variable up to the highest, so that is held to `variables`.
@@ -96,6 +129,4 @@ def _steps(proof: bytes, variables: int) -> list[tuple[str, tuple[int, ...]]] | 
     deleted = np.cumsum(numbers == 0)[numbers == _DELETION]
     numbers = numbers[numbers != _DELETION]
     require(-variables <= numbers.min(initial=0) <= numbers.max(initial=0) <= variables, too_high)
-    clauses = _clauses(numbers)
-    kinds = np.where(np.isin(np.arange(len(clauses)), deleted), "d", "a").tolist()
-    return list(zip(kinds, clauses, strict=True))
+    return _Proof(numbers, np.isin(np.arange(np.count_nonzero(numbers == 0)), deleted))

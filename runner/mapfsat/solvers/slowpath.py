@@ -10,7 +10,7 @@ from mapfsat.solvers.profiles import glucose_is_built, is_checkout
 def slow_path_notice(solver_name: str = "glucose") -> str | None:
     """One line on what is missing and how to get it. `solver_name` is the one asked for."""
     no_glucose = solver_name == "glucose" and not glucose_is_built()
-    no_loops = not _loops_are_compiled()
+    no_loops = not loops_are_compiled()
     if not (no_glucose or no_loops):
         return None
     missing = ["PySAT stands in for Glucose"] * no_glucose + ["the loops are uncompiled"] * no_loops
@@ -26,7 +26,7 @@ def slow_path_notice(solver_name: str = "glucose") -> str | None:
     )
 
 
-def _loops_are_compiled() -> bool:
+def loops_are_compiled() -> bool:
     """They are compiled all or none, so the first one tells."""
     for declarations in Path(mapfcnf.__file__).parent.rglob("*.pxd"):
         if declarations.with_suffix(".py").exists():
