@@ -3,9 +3,11 @@
 import json
 import sys
 
+from mapfsat.experiments.experiment import Selection, load_experiment
 from support import EXAMPLES, run_cli
 
 CORRIDOR = f"[[instances]]\nscenarios = {json.dumps(str(EXAMPLES / 'corridor.scen'))}\n"
+PLANT = f"[[instances]]\nfloor = {json.dumps(str(EXAMPLES / 'plant.yaml'))}\nagents = 2\n"
 
 
 def grids(count):
@@ -24,6 +26,10 @@ def script(name, code, *arguments, extra=""):
 def write_experiment(folder, *parts):
     (folder / "trial.toml").write_text("\n".join(parts))
     return folder / "trial.toml"
+
+
+def tasks_of(folder, *parts, **choices):
+    return load_experiment(str(write_experiment(folder, *parts)), Selection(**choices)).tasks
 
 
 def bench(folder, *parts, flags=()):

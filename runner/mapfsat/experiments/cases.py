@@ -3,7 +3,9 @@
 import csv
 import glob
 import io
+import warnings
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
@@ -12,8 +14,17 @@ from typing import get_args
 from mapfcnf.errors import InputError, suggestion
 from mapfcnf.problem.instance import Instance
 from mapfcnf.vocabulary import Rule
-from mapfsat.experiments.generate import DEFAULT_OBSTACLES, at_distance, parse_size, random_grid
+from mapfsat.experiments.generate import (
+    DEFAULT_OBSTACLES,
+    DEFAULT_RADIUS,
+    DEFAULT_SPEED,
+    anywhere,
+    at_distance,
+    parse_size,
+    random_grid,
+)
 from mapfsat.experiments.section import TomlSection
+from mapfsat.experiments.variants import make_variant
 from mapfsat.formats import load, load_map
 from mapfsat.storage.files import read_text
 
@@ -32,6 +43,8 @@ class Case:
     objective: str
     known_cost: int | None = None
     varied: dict[str, float] = field(default_factory=dict)
+    # Before format 3, a graph's runs were stored under a digest that leaves out its features.
+    digests_features: bool = True
 
 
 @dataclass(frozen=True)
@@ -76,8 +89,17 @@ def read_cases(section: TomlSection, maps: Path | None, rule: str, objective: st
         raise section.error(cause, kinds[-1] if kinds else "instances")
     read, keys = _KINDS[kinds[0]]
     section.allow(common + keys)
-    with section.blame(kinds[0]):
+    with section.blame(kinds[0]), _each_warning_once():
         return list(read(Selection(section, maps, section.choice("rule", RULES, rule), objective)))
+
+
+@contextmanager
+def _each_warning_once() -> Iterator[None]:
+    """A file is read again for each of its instances."""
+    with warnings.catch_warnings(record=True) as caught:
+        yield
+    for one in {str(one.message): one for one in caught}.values():
+        warnings.warn(one.message, stacklevel=1)
 
 
 def _grids(chosen: Selection) -> Iterator[Case]:
@@ -87,6 +109,18 @@ def _grids(chosen: Selection) -> Iterator[Case]:
         instance = random_grid(*parse_size(size), share, agents, seed)
         name = f"{size}-o{share:g}-k{agents}-s{seed}"
         yield chosen.case(size, name, instance, obstacles=share)
+
+
+def _on_maps(chosen: Selection) -> Iterator[Case]:
+    return _by_distance(chosen) if "distance" in chosen.section.data else _anywhere(chosen)
+
+
+def _anywhere(chosen: Selection) -> Iterator[Case]:
+    for path in chosen.files("map"):
+        graph = load_map(path)
+        for seed, agents in product(chosen.seeds(), chosen.agent_counts()):
+            name = f"{path.stem}-k{agents}-s{seed}"
+            yield chosen.case(path.stem, name, anywhere(graph, agents, seed))
 
 
 def _by_distance(chosen: Selection) -> Iterator[Case]:
@@ -99,16 +133,51 @@ def _by_distance(chosen: Selection) -> Iterator[Case]:
             yield chosen.case(f"{path.stem}, {agents} agents", name, instance, distance=distance)
 
 
+def _on_floors(chosen: Selection) -> Iterator[Case]:
+    from mapfsat.experiments.floor_tasks import Site, random_robots, require_stops  # slow to import
+
+    section = chosen.section
+    radius = section.positive("radius", DEFAULT_RADIUS)
+    speed = section.positive("speed", DEFAULT_SPEED)
+    step, resolution = (
+        section.positive(key) if key in section.data else None for key in ("step", "resolution")
+    )
+    stop_counts = section.several("stops", int, 0)
+    with section.blame("stops"):
+        for stops in stop_counts:
+            require_stops(stops)
+    for path in chosen.files("floor"):
+        site = Site(path, radius, speed, step, resolution, section.optional("level", str))
+        for seed, stops, agents in product(chosen.seeds(), stop_counts, chosen.agent_counts()):
+            instance = site.instance(random_robots(site, agents, stops, seed))
+            instance.floor.require_rule(chosen.rule)
+            name = f"{path.stem}-stops{stops}-k{agents}-s{seed}"
+            yield chosen.case(path.stem, name, replace(instance, floor=None))
+
+
 def _scenarios(chosen: Selection) -> Iterator[Case]:
     counts = chosen.agent_counts() if "agents" in chosen.section.data else [None]
     for path, agents in product(chosen.files("scenarios"), counts):
-        yield _from_file(chosen, path, agents)
+        if "variant" in chosen.section.data:
+            yield from _variants(chosen, path, agents)
+        else:
+            yield _from_file(chosen, path, agents)
+
+
+def _variants(chosen: Selection, path: Path, agents: int | None) -> Iterator[Case]:
+    plain, all_goals = load(path, agents=agents), load(path).goals
+    for variant in chosen.section.several("variant", str):
+        with chosen.section.blame("variant"):
+            instance = make_variant(plain, all_goals, variant)
+        yield chosen.case(variant, f"{path.stem}-{variant}-k{instance.agent_count}", instance)
 
 
 def _from_file(chosen: Selection, path: Path, agents: int | None) -> Case:
     instance = load(path, agents=agents)
     family = Path(instance.map_name).stem or path.stem
-    return chosen.case(family, f"{path.stem}-k{instance.agent_count}", instance)
+    case = chosen.case(family, f"{path.stem}-k{instance.agent_count}", instance)
+    is_old = chosen.section.file.data.get("format", 1) < 3
+    return replace(case, digests_features=not (is_old and instance.graph.free is None))
 
 
 def _tables(chosen: Selection) -> Iterator[Case]:
@@ -137,10 +206,12 @@ def _whole_number(row: dict[str, str], column: str) -> int | None:
     return int(text) if text else None
 
 
+_SITE_KEYS = "radius", "speed", "step", "resolution", "level"
 # The key that picks a kind, its reader, and all keys of that kind.
 _KINDS: dict[str, tuple[Callable[[Selection], Iterator[Case]], list[str]]] = {
     "size": (_grids, ["size", "obstacles", "agents", "seeds"]),
-    "map": (_by_distance, ["map", "distance", "agents", "seeds"]),
-    "scenarios": (_scenarios, ["scenarios", "agents"]),
+    "map": (_on_maps, ["map", "distance", "agents", "seeds"]),
+    "scenarios": (_scenarios, ["scenarios", "agents", "variant"]),
+    "floor": (_on_floors, ["floor", "agents", "stops", "seeds", *_SITE_KEYS]),
     "table": (_tables, ["table"]),
 }

@@ -19,6 +19,7 @@ from mapfsat.storage.files import write_text
 INSTANCE_FILES = {
     "map": "instance.map",
     "scenario": "instance.scen",
+    "mapf_t": "headings.scen",
     "cpf": "instance.cpf",
     "yaml": "instance.yaml",
     "json": "instance.json",
@@ -55,6 +56,7 @@ class Contender(ABC):
             if EXIT_CODES[status] != exit_code or status not in (*SOLVED, "timeout", "memout"):
                 return None
             stats = {k: v for k, v in result["stats"].items() if not isinstance(v, list | dict)}
+            stats["shortest"] = result.get("shortest")
             cost = result[COST_COLUMNS[case.objective]]
             return Statement(status, cost, result["lower_bound"], stats)
         except (ValueError, KeyError, TypeError):
@@ -102,8 +104,11 @@ class Program(Contender):
     def prepare(self, case: Case, time_limit: float, folder: Path) -> list[str]:
         command: list[str] = self.options["command"]
         used = {name for word in command for name in PLACEHOLDER.findall(word)}
-        for name in {"scenario" if name == "map" else name for name in used & {*INSTANCE_FILES}}:
-            save_instance(case.instance, folder / INSTANCE_FILES[name])
+        if "map" in used and not case.instance.features:
+            used.add("scenario")
+        for name in used & {*INSTANCE_FILES}:
+            file_format = "mapf-t" if name == "mapf_t" else None
+            save_instance(case.instance, folder / INSTANCE_FILES[name], file_format)
         values = {
             **self.options,
             **INSTANCE_FILES,
@@ -140,7 +145,8 @@ def _python(module: str) -> list[str]:
 
 
 def _write_instance(case: Case, folder: Path) -> str:
-    """A grid is read from the same files that outside programs get."""
-    name = INSTANCE_FILES["json" if case.instance.graph.free is None else "scenario"]
+    """A classical grid is read from the same files that outside programs get."""
+    is_classical = case.instance.graph.free is not None and not case.instance.features
+    name = INSTANCE_FILES["scenario" if is_classical else "json"]
     save_instance(case.instance, folder / name)
     return name

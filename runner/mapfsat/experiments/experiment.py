@@ -1,6 +1,5 @@
 """An experiment file, turned into the list of its runs."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,12 +9,12 @@ from mapfcnf.errors import InputError, suggestion
 from mapfsat.experiments.cases import COST_COLUMNS, RULES, Case, read_cases
 from mapfsat.experiments.contenders import Contender
 from mapfsat.experiments.roster import definitions, make_contender, takes_binary
-from mapfsat.experiments.section import TomlSection
+from mapfsat.experiments.section import TomlSection, checked_positive
 from mapfsat.experiments.trial import Trial
 from mapfsat.storage.files import shipped
 from mapfsat.storage.tomlfile import read_toml
 
-EXPERIMENT_FORMAT = 2
+EXPERIMENT_FORMAT = 3
 DEFAULT_TIME_LIMIT = 60.0
 DEFAULT_MEMORY_LIMIT = 4096.0
 _KEYS = [
@@ -61,10 +60,10 @@ def load_experiment(source: str, choices: Selection) -> Experiment:
     if top.get("format", int, EXPERIMENT_FORMAT) > EXPERIMENT_FORMAT:
         raise top.error("this format is newer than this mapfsat reads; upgrade it", "format")
     top.allow(_KEYS)
-    time_limit = _limit(top, "time_limit", DEFAULT_TIME_LIMIT)
+    time_limit = top.positive("time_limit", DEFAULT_TIME_LIMIT)
     if choices.time_limit is not None:
-        time_limit = _positive(choices.time_limit, "--time-limit")
-    memory_limit = _limit(top, "memory_limit", DEFAULT_MEMORY_LIMIT)
+        time_limit = checked_positive(choices.time_limit, "--time-limit")
+    memory_limit = top.positive("memory_limit", DEFAULT_MEMORY_LIMIT)
     rule = top.choice("rule", RULES, "vacant")
     objective = top.choice("objective", COST_COLUMNS, "soc")
 
@@ -93,17 +92,6 @@ def _find(source: str) -> Path:
         return Path(source)
     _require_known([source], ours, "experiment")
     return ours[source]
-
-
-def _limit(top: TomlSection, key: str, default: float) -> float:
-    with top.blame(key):
-        return _positive(top.get(key, float, default), key)
-
-
-def _positive(value: float, what: str) -> float:
-    if not 0 < value < math.inf:
-        raise InputError(f"{what} must be a positive number, not {value:g}")
-    return value
 
 
 def _lineup(section: TomlSection, known: Iterable[str], default: list[str]) -> list[str]:

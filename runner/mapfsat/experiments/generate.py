@@ -16,6 +16,7 @@ from mapfcnf.states.distances import distances_from
 from mapfcnf.vocabulary import Ints
 
 DEFAULT_OBSTACLES = 0.1
+DEFAULT_RADIUS, DEFAULT_SPEED = 0.3, 0.5  # of a robot on a floor
 MAX_WALK_STEPS = 20_000_000
 MAX_FAILED_STARTS = 2_000
 
@@ -34,7 +35,7 @@ def random_grid(width: int, height: int, obstacles: float, agents: int, seed: in
         raise InputError(f"obstacles is a share from 0 to below 1, not {obstacles}; 10% is 0.1")
     walls = round(obstacles * width * height)
     _require_room(agents, width * height - walls)
-    random = _generator(seed, width, height, walls, agents)
+    random = random_source(seed, width, height, walls, agents)
     graph = Graph.from_array((random.permutation(width * height) >= walls).reshape(height, width))
     starts = random.permutation(graph.size)[:agents].tolist()
     # A walker needs about side**2 steps to forget where it began.
@@ -46,7 +47,7 @@ def random_grid(width: int, height: int, obstacles: float, agents: int, seed: in
 def anywhere(graph: Graph, agents: int, seed: int) -> Instance:
     """Random starts, and for each a random goal in the same region of the map."""
     _require_room(agents, graph.size)
-    random, region_of = _generator(seed, agents), Regions(graph).of
+    random, region_of = random_source(seed, agents), Regions(graph).of
     starts = random.permutation(graph.size)[:agents].tolist()
     unused: defaultdict[int, list[int]] = defaultdict(list)
     for vertex in random.permutation(graph.size).tolist():
@@ -60,11 +61,11 @@ def at_distance(graph: Graph, agents: int, distance: int, seed: int) -> Instance
     _require_room(agents, graph.size)
     if not 0 <= distance < graph.size:
         raise InputError(f"the distance must be from 0 to {graph.size - 1} on this map")
-    random = _generator(seed, agents, distance)
+    random = random_source(seed, agents, distance)
     goal_of: dict[int, int] = {}
     failures = 0
     # The order of starts depends on the seed alone, so a sweep over distances reuses their tables.
-    for start in _generator(seed).permutation(graph.size).tolist():
+    for start in random_source(seed).permutation(graph.size).tolist():
         ring = np.flatnonzero(_distances(graph, start) == distance)
         open_goals = np.setdiff1d(ring, list(goal_of.values()))
         if len(open_goals):
@@ -90,7 +91,7 @@ def _require_room(agents: int, free_cells: int) -> None:
         )
 
 
-def _generator(seed: int, *parameters: int) -> np.random.RandomState:
+def random_source(seed: int, *parameters: int) -> np.random.RandomState:
     """numpy's legacy generator, whose stream is promised never to change."""
     if not 0 <= seed < 2**32:
         raise InputError(f"the seed must be from 0 to {2**32 - 1}, not {seed}")

@@ -23,6 +23,7 @@ _COLUMNS = (
     *("contender", "label", "status", "cost", "lower_bound", "known_cost"),
     *("seconds", "peak_memory_mb", "encode_seconds", "solve_seconds"),
     *("variables", "clauses", "sat_calls", "time_limit", "memory_limit", "host", "message"),
+    "shortest",
 )
 
 

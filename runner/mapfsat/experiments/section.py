@@ -23,6 +23,12 @@ _WORDING = {
 }
 
 
+def checked_positive(value: float, what: str) -> float:
+    if not 0 < value < math.inf:
+        raise InputError(f"{what} must be a positive number, not {value:g}")
+    return value
+
+
 @dataclass(frozen=True)
 class TomlSection:
     file: TomlFile
@@ -57,6 +63,10 @@ class TomlSection:
     def get(self, key: str, kind: type[Value], default: Value | None = None) -> Value:
         """Without a default, the key is required."""
         return self._checked(key, self._value(key, default), kind)
+
+    def positive(self, key: str, default: float | None = None) -> float:
+        with self.blame(key):
+            return checked_positive(self.get(key, float, default), key)
 
     def choice(self, key: str, choices: Iterable[str], default: str | None = None) -> str:
         word = self.get(key, str, default)

@@ -16,7 +16,6 @@ from typing import Any
 
 import mapfsat
 from mapfcnf.errors import InputError, MapfError
-from mapfcnf.problem.instance import Instance
 from mapfcnf.problem.sizes import OVER_THE_LIMIT
 from mapfsat.experiments import stopwatch
 from mapfsat.experiments.cases import Case
@@ -42,7 +41,7 @@ class Trial:
         return {
             "family": case.family,
             "instance": case.name,
-            "digest": _instance_digest(case.instance),
+            "digest": _instance_digest(case),
             "agents": case.instance.agent_count,
             "varied": case.varied,
             "rule": case.rule,
@@ -134,10 +133,14 @@ def _late(answer: Statement, exit_code: int) -> Statement:
     return replace(answer, status="timeout") if answer.status in SOLVED else answer
 
 
-def _instance_digest(instance: Instance) -> str:
-    graph = instance.graph
+def _instance_digest(case: Case) -> str:
+    instance, graph = case.instance, case.instance.graph
     layout = graph.edges().astype("<i8") if graph.free is None else graph.free
     header = repr((graph.size, layout.shape, instance.starts, instance.goals))
+    if instance.features and case.digests_features:
+        header += json.dumps(
+            [instance.tasks, instance.one_way, instance.closed, instance.too_close]
+        )
     return _digest(header.encode() + layout.tobytes())
 
 

@@ -6,14 +6,10 @@ from collections import Counter
 
 import pytest
 
-from benching import CORRIDOR, grids, script, write_experiment
+from benching import CORRIDOR, PLANT, grids, script, tasks_of
 from mapfcnf import InputError
 from mapfsat.experiments.experiment import Selection, load_experiment
 from support import EXAMPLES, ROOT, shared
-
-
-def tasks_of(folder, *parts, **choices):
-    return load_experiment(str(write_experiment(folder, *parts)), Selection(**choices)).tasks
 
 
 def test_contenders_take_turns_on_each_instance(tmp_path):
@@ -80,11 +76,23 @@ def test_all_that_decides_a_run_changes_its_key(tmp_path):
         ("run = ['icts']\nobjective = 'makespan'\n" + CORRIDOR, "that icts solves"),
         ("time_limit = 0\n" + CORRIDOR, "toml:1: .*positive"),
         ("time_limit = '3'\n" + CORRIDOR, "toml:1: .*must be a number"),
-        ("format = 3\n" + CORRIDOR, "newer"),
+        ("format = 4\n" + CORRIDOR, "newer"),
         ("", "'instances' is missing"),
         ("[[instances]]\nagents = 2", "exactly one of"),
         (grids(1) + "[[instances]]\nsize = '2x2'\nagents = 9", "toml:6: cannot place 9 agents"),
         ("[[instances]]\nsize = '8x8'\nagents = { from = 5, to = 1 }", "toml:3: .*empty"),
+        (CORRIDOR + "variant = 'turn'", "toml:3: .*did you mean 'turns'"),
+        (CORRIDOR + "variant = 'teams+anyone'", "toml:3: .*choose one"),
+        (CORRIDOR + "variant = 'stops'", "toml:3: .*needs 4 rows, but corridor.scen has 2"),
+        (CORRIDOR + "variant = 'spare'", "toml:3: .*needs 5 rows"),
+        (
+            PLANT.replace("floor", "scenarios").replace(".yaml", ".json") + "variant = 'turns'",
+            "toml:4: .*needs a grid",
+        ),
+        (PLANT + "radius = 0", "toml:4: radius must be a positive"),
+        (PLANT + "stops = -1", "toml:4: stops must be from 0"),
+        (PLANT.replace("agents = 2", "agents = 99"), "toml:2: found room for only"),
+        (PLANT.replace("plant", "stockroom") + "rule = 'standard'", "toml:2: .*not safe"),
         ("[[instances]]\ntable = 'nowhere.csv'", "toml:2: .*--maps"),
         (script("a", "pass", "{agent}") + CORRIDOR, "did you mean 'agents'"),
         ("[contenders.a]\ncommand = './absent'\n" + CORRIDOR, "not a program"),
@@ -116,6 +124,10 @@ def test_shipped_experiments_load(name, contenders):
         ("reloc", "vacant", "Solving cost 67 ...\nComputed sum of costs:-1\n", None),
         ("lacam", "standard", "solved\tmakespan: 9 (lb=7, ub=1.29)\tsum_of_costs: 31 (lb=25,", 31),
         ("lacam", "standard", "solved\tmakespan: 0 (lb=7, ub=0)\tsum_of_costs: 0 (lb=25,", None),
+        ("mapf-t", "standard", "WDG+GR : Optimal,688,0.01,16,2002,688,672,685,\n", 688),
+        ("mapf-t", "standard", "WDG+GR : Timeout,-1,20.1,16,2002,688,672,685,\n", None),
+        ("ita-cbs", "standard", "Init Done\ndone; cost: 271\n", 271),
+        ("ita-cbs", "standard", "Error Map\n", None),
         ("lns2", "standard", "LNS(PP;PP): x, solution cost = 8, initial solution cost = 9,", 8),
         ("lns2", "standard", "\tInitLNS(PP): x, solution cost = 8, initial solution cost", None),
     ],
@@ -130,15 +142,19 @@ def test_shipped_patterns_take_only_the_cost_of_a_plan(tmp_path, name, rule, out
 @pytest.mark.sweep
 @pytest.mark.parametrize(
     ("name", "instances"),
-    [("standard", 120), ("vacant", 36), ("frontier", 96), ("crowds", 18), ("crowds-vacant", 8)],
+    [
+        *[("standard", 120), ("vacant", 36), ("frontier", 96), ("lanes", 18)],
+        *[("crowds", 18), ("crowds-vacant", 8), ("variants", 124), ("first-plans", 7)],
+    ],
 )
 def test_the_suites_need_only_maps_and_scenarios(tmp_path, name, instances):
     for file in shared("benchmarks").iterdir():
         if file.suffix in (".map", ".scen"):
             (tmp_path / file.name).symlink_to(file)
-    binaries = dict.fromkeys(["release", "lacam", "lns2", "reloc", "cbsh2-rtc"], sys.executable)
+    peers = "release", "lacam", "lns2", "reloc", "cbsh2-rtc", "mapf-t", "ita-cbs"
+    binaries = dict.fromkeys(peers, sys.executable)
     tasks = load_experiment(f"suite-{name}", Selection(tmp_path, binaries)).tasks
-    assert len({task.case.name for task in tasks}) == instances
+    assert len({(task.case.name, task.case.rule) for task in tasks}) == instances
 
 
 def test_a_stored_experiment_of_format_2_opens():
@@ -148,3 +164,20 @@ def test_a_stored_experiment_of_format_2_opens():
     assert (patient.overtime, patient.flags) == (5, {"router": False})
     assert release.options["program"] == sys.executable
     assert outside.read_answer(tasks[2].case, 0, "cost 9 bound 3").lower_bound == 3
+
+
+def test_a_stored_experiment_of_format_3_gives_the_same_instances():
+    tasks = load_experiment(str(ROOT / "tests/stored/3/experiment.toml"), Selection()).tasks
+    assert {task.case.name: task.question["digest"] for task in tasks} == {
+        "crossing-turns+stops-k2": "b32e1c59ea2bda179cb1c71d",
+        "crossing-teams-k2": "b090b7eb669f63e50797d045",
+        "crossing-anyone-k2": "43d9ee02e720e90456de982c",
+        "crossing-spare-k2": "e4aae726ccde518ad4e224a2",
+        "crossing-k3-s1": "e949691e39548f841ed596a0",
+        "plant-stops1-k2-s2": "217403a52daa817b44d40fab",
+    }
+
+
+def test_a_roadmap_keeps_the_digest_that_format_2_stored(tmp_path):
+    text = f"format = 2\n[[instances]]\nscenarios = '{ROOT}/tests/stored/3/plant.json'"
+    assert tasks_of(tmp_path, text)[0].question["digest"] == "384ec716c8b6c7f34fa957af"
