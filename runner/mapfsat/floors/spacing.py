@@ -95,7 +95,8 @@ def open_crossings(points: Floats, arcs: Ints, too_close: Collection[Pair], step
         all(u != v and (u, v) not in parted for u, v in product(row[:2], row[2:]))
         for row in rows.tolist()
     ]
-    return rows[np.array(is_open, dtype=bool)]
+    crossings: Ints = rows[np.array(is_open, dtype=bool)]
+    return crossings
 
 
 def _clashes(points: Floats, arcs: list[Pair], width: float) -> list[list[int]]:
