@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
+# What reading a stored record raises, if it does not have the shape that was written.
+DAMAGE_ERRORS = AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError
+
 
 class MapfError(Exception):
     """The base of every error that mapfsat raises on purpose."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from mapfcnf.encodings.diagrams import Diagrams
 from mapfcnf.encodings.question import Question
-from mapfcnf.errors import InputError
+from mapfcnf.errors import DAMAGE_ERRORS, InputError
 from mapfcnf.problem.described import described, instance_of
 from mapfcnf.problem.graph import Graph
 from mapfcnf.problem.instance import Instance, place_agents, with_plain_names
@@ -109,14 +109,7 @@ def load_variable_map(text: str) -> tuple[VariableMap, str]:
         raise InputError(f"not a variable map: {error.msg}", line=error.lineno) from None
     except InputError:
         raise
-    except (
-        AttributeError,
-        LookupError,
-        TypeError,
-        ValueError,
-        OverflowError,
-        RecursionError,
-    ) as error:
+    except DAMAGE_ERRORS as error:
         raise InputError(f"not a variable map, or a damaged one ({error})") from None
 
 

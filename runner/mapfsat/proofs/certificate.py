@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from mapfcnf.errors import InputError
+from mapfcnf.errors import DAMAGE_ERRORS, InputError
 from mapfcnf.problem.sizes import TooLargeError
 from mapfcnf.vocabulary import Encoding, Objective, Rule
 from mapfsat.options import checked_option
@@ -133,14 +133,7 @@ def about(path: Path) -> Iterator[None]:
         raise error.in_file(str(path)) from None
     except InputError:
         raise
-    except (
-        AttributeError,
-        LookupError,
-        TypeError,
-        ValueError,
-        OverflowError,
-        RecursionError,
-    ) as error:
+    except DAMAGE_ERRORS as error:
         raise VerificationError(
             f"{path}: it is damaged ({type(error).__name__}: {error})"
         ) from None
