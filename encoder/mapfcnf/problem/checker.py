@@ -1,6 +1,7 @@
 """The plan checker. It replays a plan step by step, and shares no logic with the encodings."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
@@ -11,8 +12,8 @@ from mapfcnf.problem.arguments import listed, wrong_type
 from mapfcnf.problem.fault import Fault as Fault
 from mapfcnf.problem.featurefaults import given_headings, map_faults, task_faults
 from mapfcnf.problem.features import too_close_to
-from mapfcnf.problem.graph import Graph, show
-from mapfcnf.problem.instance import Instance, agent_label
+from mapfcnf.problem.graph import Graph
+from mapfcnf.problem.instance import Instance, agent_label, place_label
 from mapfcnf.problem.names import hashable, is_cell
 from mapfcnf.problem.timetable import (
     Headings,
@@ -108,6 +109,7 @@ def _path_faults(
     instance: Instance, agent: int, path: list[Position], vertex_at: dict[Position, int | None]
 ) -> Iterator[Fault]:
     graph, who = instance.graph, agent_label(instance, agent)
+    show = partial(place_label, instance)
     start, *goals = graph.positions([instance.starts[agent], *instance.goals_of(agent)])
     if not path:
         yield Fault("start", (agent,), 0, None, f"{who} has an empty path")
@@ -147,7 +149,7 @@ def _collisions(instance: Instance, paths: list[list[Position]], rule: Rule) -> 
     def both(first: int, second: int) -> str:
         return f"{agent_label(instance, first)} and {agent_label(instance, second)}"
 
-    graph = instance.graph
+    graph, show = instance.graph, partial(place_label, instance)
     near = {
         graph.position(v): graph.positions(u) for v, u in too_close_to(instance.too_close).items()
     }

@@ -1,14 +1,14 @@
 """The plan checker's part for headings, stops, one-way lanes and closures."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from mapfcnf.errors import InputError, counted
 from mapfcnf.problem.arguments import listed
 from mapfcnf.problem.fault import Fault
 from mapfcnf.problem.features import HEADINGS, Closure
-from mapfcnf.problem.graph import show
-from mapfcnf.problem.instance import Instance, agent_label
+from mapfcnf.problem.instance import Instance, agent_label, place_label
 from mapfcnf.problem.timetable import (
     Headings,
     direction,
@@ -34,20 +34,21 @@ def task_faults(
     task, who, last = instance.task(agent), agent_label(instance, agent), len(path) - 1
     if path and task.heading:
         facing = headings_along(task, path, given)
-        for time, fault in _wrong_headings(path, facing, task.heading, task.goal_heading):
+        for time, fault in _wrong_headings(instance, path, facing, task.heading, task.goal_heading):
             yield Fault("heading", (agent,), time, path[time], f"{who} {fault} at step {time}")
     served = len(stop_steps(instance.graph, task, path))
     if path and served < len(task.stops):
         vertex, wait = task.stops[served]
         stay = f", and stay there for {counted(wait, 'further step')}" if wait else ""
-        where = show(instance.graph.position(vertex))
+        where = place_label(instance, instance.graph.position(vertex))
         message = f"{who} ends at step {last}, but has yet to visit its stop {where}{stay}"
         yield Fault("stop", (agent,), last, path[last], message)
 
 
 def _wrong_headings(
-    path: list[Position], facing: list[str], first: str, last: str | None
+    instance: Instance, path: list[Position], facing: list[str], first: str, last: str | None
 ) -> Iterator[tuple[int, str]]:
+    show = partial(place_label, instance)
     if facing[0] != first:
         yield 0, f"must face {first}, but faces {facing[0]}"
     for time in range(1, len(path)):
@@ -66,6 +67,7 @@ def map_faults(
     instance: Instance, paths: list[list[Position]], vertex_at: dict[Position, int | None]
 ) -> list[Iterator[Fault]]:
     """For each agent: where it goes against a lane, or is in a place that is closed."""
+    show = partial(place_label, instance)
     lanes: set[tuple[int | None, int | None]] = set(instance.one_way)
     closures: dict[int | None, list[Closure]] = {}
     for closure in instance.closed:

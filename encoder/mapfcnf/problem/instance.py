@@ -13,7 +13,7 @@ from mapfcnf.problem.arguments import is_unordered, listed, read_runs_once, wron
 from mapfcnf.problem.changes import Changeable
 from mapfcnf.problem.features import NO_GOAL, PLAIN, Closure, Task, require_sound
 from mapfcnf.problem.given import Features, read_closed, read_goal, read_pairs, read_tasks
-from mapfcnf.problem.graph import Graph
+from mapfcnf.problem.graph import Graph, show
 from mapfcnf.problem.locating import ON_A_WALL, vertex_of
 from mapfcnf.problem.names import some
 from mapfcnf.problem.networks import graph_of_edges, graph_of_networkx, one_way_edges
@@ -208,6 +208,11 @@ def agent_label(instance: Instance, agent: int) -> str:
     """'agent 3', with its name where it has one of its own."""
     name = instance.names[agent]
     return f"agent {agent}" if name == f"agent{agent}" else f"agent {agent} ({name!r})"
+
+
+def place_label(instance: Instance, position: Position) -> str:
+    """A position as the user knows it: on a floor, in metres or by its node's name."""
+    return show(position) if instance.floor is None else str(instance.floor.label(position))
 
 
 def place_agents(

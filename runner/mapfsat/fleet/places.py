@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from mapfcnf.problem.graph import show
-from mapfcnf.problem.instance import Instance
+from mapfcnf.problem.instance import Instance, place_label
 
 
 def places_for_json(instance: Instance) -> list[Any]:
@@ -15,8 +14,7 @@ def places_for_json(instance: Instance) -> list[Any]:
 
 
 def place_in_words(instance: Instance, vertex: int) -> str:
-    position = instance.graph.position(vertex)
-    return show(position) if instance.floor is None else str(instance.floor.label(position))
+    return place_label(instance, instance.graph.position(vertex))
 
 
 def duration(instance: Instance, steps: int) -> float:
