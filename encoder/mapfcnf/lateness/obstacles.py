@@ -1,11 +1,10 @@
 """What an agent would have met, had it gone straight on from some step of a plan."""
 
-from bisect import bisect_right
-from collections import defaultdict
-from itertools import groupby
 from typing import NamedTuple
 
 from mapfcnf.lateness.delays import Lateness
+from mapfcnf.lateness.visits import Visits
+from mapfcnf.problem.flat import Flat
 from mapfcnf.states.places import NEVER
 from mapfcnf.vocabulary import Rule, clearance
 
@@ -19,26 +18,11 @@ class Obstacle(NamedTuple):
     step: int
 
 
-class Visit(NamedTuple):
-    first: int
-    last: int
-    agent: int
-
-
 class Obstacles:
     def __init__(self, lateness: Lateness, rule: Rule) -> None:
         self._routes, self._graphs = lateness.routes, lateness.distances.graphs
         self._places, self._margin = lateness.distances.places, clearance(rule) - 1
-        self.visits: dict[int, list[Visit]] = defaultdict(list)  # by vertex, in order
-        for agent, walk in enumerate(lateness.walks):
-            first = 0
-            for vertex, stay in groupby(walk):
-                end = first + len(list(stay))
-                parks = end == len(walk) and not self._graphs[agent].leaves
-                self.visits[vertex].append(Visit(first, NEVER if parks else end - 1, agent))
-                first = end
-        for visits in self.visits.values():
-            visits.sort()
+        self.visits = Visits(lateness)
 
     def ahead_of(self, agent: int, step: int) -> Obstacle:
         """The one that stops the furthest of its shortest ways on, while all others keep theirs."""
@@ -67,10 +51,14 @@ class Obstacles:
         if self._places.is_closed(target, step):
             return Obstacle(CLOSURE, target, step)
         for vertex in self._near(target):
-            if visit := self._visit(agent, vertex, step - self._margin, step + self._margin):
+            if visit := self.visits.last_within(
+                agent, vertex, step - self._margin, step + self._margin
+            ):
                 return Obstacle(visit.agent, vertex, step)
-        if not self._margin and (leaving := self._visit(agent, target, step - 1, step - 1)):
-            coming = self._visit(agent, origin, step, step)
+        if not self._margin and (
+            leaving := self.visits.last_within(agent, target, step - 1, step - 1)
+        ):
+            coming = self.visits.last_within(agent, origin, step, step)
             if coming and coming.agent == leaving.agent:
                 return Obstacle(coming.agent, target, step)
         return None
@@ -80,20 +68,10 @@ class Obstacles:
         last = self._places.open_for_good(goal) - 1
         met = [Obstacle(CLOSURE, goal, last)] if last >= step else []
         for vertex in self._near(goal):
-            if visit := self._visit(agent, vertex, step, NEVER):
+            if visit := self.visits.last_within(agent, vertex, step, NEVER):
                 met.append(Obstacle(visit.agent, vertex, visit.last))
         return max(met, key=lambda obstacle: obstacle.step, default=None)
 
-    def _visit(self, agent: int, vertex: int, first: int, last: int) -> Visit | None:
-        """The last of another agent's, among those that overlap these steps."""
-        visits = self.visits.get(vertex, ())
-        for index in range(bisect_right(visits, (last, NEVER + 1)) - 1, -1, -1):
-            if visits[index].last < first:
-                break
-            if visits[index].agent != agent:
-                return visits[index]
-        return None
-
-    def _near(self, vertex: int) -> list[int]:
+    def _near(self, vertex: int) -> Flat:
         firsts = self._places.near_first
-        return list(self._places.near[firsts[vertex] : firsts[vertex + 1]])
+        return self._places.near[firsts[vertex] : firsts[vertex + 1]]

@@ -7,6 +7,7 @@ down to the obstacle ahead, and its place is the narrowest one at the head of th
 import math
 from bisect import bisect_right
 from collections import Counter
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -58,9 +59,7 @@ class _Tracer:
             sums = np.add.reduceat(lateness.losses[agent], steps).tolist() if steps else []
             self.weights.update(zip(((agent, step) for step in steps), sums, strict=True))
         self.met = {loss: obstacles.ahead_of(*loss) for loss in self.weights}
-        self._visitors = {
-            vertex: {visit.agent for visit in visits} for vertex, visits in obstacles.visits.items()
-        }
+        self._visitors = cache(obstacles.visits.agents_on)
         self._degrees: list[int] = lateness.distances.instance.graph.degrees.tolist()
         self._places: dict[_Loss, int] = {}
 
@@ -95,9 +94,9 @@ class _Tracer:
         walk, met = self._lateness.walks[obstacle.agent], obstacle.step
         steps = range(max(met - _REACH, 0), min(met + _REACH + 1, len(walk)))
         nearest_first = (walk[step] for step in sorted(steps, key=lambda step: abs(step - met)))
-        shared = [vertex for vertex in nearest_first if agent in self._visitors[vertex]]
+        shared = [vertex for vertex in nearest_first if agent in self._visitors(vertex)]
         return max([obstacle.vertex, *shared], key=self._load)
 
     def _load(self, vertex: int) -> float:
         degree = self._degrees[vertex]
-        return len(self._visitors[vertex]) / degree if degree > 1 else 0  # a dead end is no passage
+        return len(self._visitors(vertex)) / degree if degree > 1 else 0  # a dead end is no passage
