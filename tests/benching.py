@@ -3,7 +3,7 @@
 import json
 import sys
 
-from mapfsat.experiments.experiment import Selection, load_experiment
+from mapfsat.experiments.experiment import Choices, load_experiment
 from support import EXAMPLES, run_cli
 
 CORRIDOR = f"[[instances]]\nscenarios = {json.dumps(str(EXAMPLES / 'corridor.scen'))}\n"
@@ -29,7 +29,7 @@ def write_experiment(folder, *parts):
 
 
 def tasks_of(folder, *parts, **choices):
-    return load_experiment(str(write_experiment(folder, *parts)), Selection(**choices)).tasks
+    return load_experiment(str(write_experiment(folder, *parts)), Choices(**choices)).tasks
 
 
 def bench(folder, *parts, flags=()):

@@ -51,12 +51,12 @@ def command(
     The same command resumes a stopped experiment.
     """
     from mapfsat.experiments.bench import run_experiment
-    from mapfsat.experiments.experiment import Selection, load_experiment
+    from mapfsat.experiments.experiment import Choices, load_experiment
 
     if scheduler is not None and jobs is not None:
         raise InputError("with --scheduler the workers set the number of jobs; leave --jobs out")
     binaries = dict(map(_name_and_path, binary or []))
-    choices = Selection(maps, binaries, _names(only), time_limit, not scheduler, _names(add))
+    choices = Choices(maps, binaries, _names(only), time_limit, not scheduler, _names(add))
     experiment = load_experiment(source, choices)
     folder = output or Path("results", experiment.name)
     try:

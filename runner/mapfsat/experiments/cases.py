@@ -48,7 +48,7 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Selection:
+class InstanceTable:
     """One `[[instances]]` table, and what it inherits."""
 
     section: TomlSection
@@ -90,7 +90,9 @@ def read_cases(section: TomlSection, maps: Path | None, rule: str, objective: st
     read, keys = _KINDS[kinds[0]]
     section.allow(common + keys)
     with section.blame(kinds[0]), _each_warning_once():
-        return list(read(Selection(section, maps, section.choice("rule", RULES, rule), objective)))
+        return list(
+            read(InstanceTable(section, maps, section.choice("rule", RULES, rule), objective))
+        )
 
 
 @contextmanager
@@ -102,7 +104,7 @@ def _each_warning_once() -> Iterator[None]:
         warnings.warn(one.message, stacklevel=1)
 
 
-def _grids(chosen: Selection) -> Iterator[Case]:
+def _grids(chosen: InstanceTable) -> Iterator[Case]:
     sizes = chosen.section.several("size", str)
     shares = chosen.section.several("obstacles", float, DEFAULT_OBSTACLES)
     for size, seed, share, agents in product(sizes, chosen.seeds(), shares, chosen.agent_counts()):
@@ -111,11 +113,11 @@ def _grids(chosen: Selection) -> Iterator[Case]:
         yield chosen.case(size, name, instance, obstacles=share)
 
 
-def _on_maps(chosen: Selection) -> Iterator[Case]:
+def _on_maps(chosen: InstanceTable) -> Iterator[Case]:
     return _by_distance(chosen) if "distance" in chosen.section.data else _anywhere(chosen)
 
 
-def _anywhere(chosen: Selection) -> Iterator[Case]:
+def _anywhere(chosen: InstanceTable) -> Iterator[Case]:
     for path in chosen.files("map"):
         graph = load_map(path)
         for seed, agents in product(chosen.seeds(), chosen.agent_counts()):
@@ -123,7 +125,7 @@ def _anywhere(chosen: Selection) -> Iterator[Case]:
             yield chosen.case(path.stem, name, anywhere(graph, agents, seed))
 
 
-def _by_distance(chosen: Selection) -> Iterator[Case]:
+def _by_distance(chosen: InstanceTable) -> Iterator[Case]:
     distances = chosen.section.several("distance", int)
     for path in chosen.files("map"):
         graph = load_map(path)
@@ -133,7 +135,7 @@ def _by_distance(chosen: Selection) -> Iterator[Case]:
             yield chosen.case(f"{path.stem}, {agents} agents", name, instance, distance=distance)
 
 
-def _on_floors(chosen: Selection) -> Iterator[Case]:
+def _on_floors(chosen: InstanceTable) -> Iterator[Case]:
     from mapfsat.experiments.floor_tasks import Site, random_robots, require_stops  # slow to import
 
     section = chosen.section
@@ -155,7 +157,7 @@ def _on_floors(chosen: Selection) -> Iterator[Case]:
             yield chosen.case(path.stem, name, replace(instance, floor=None))
 
 
-def _scenarios(chosen: Selection) -> Iterator[Case]:
+def _scenarios(chosen: InstanceTable) -> Iterator[Case]:
     counts = chosen.agent_counts() if "agents" in chosen.section.data else [None]
     for path, agents in product(chosen.files("scenarios"), counts):
         if "variant" in chosen.section.data:
@@ -164,7 +166,7 @@ def _scenarios(chosen: Selection) -> Iterator[Case]:
             yield _from_file(chosen, path, agents)
 
 
-def _variants(chosen: Selection, path: Path, agents: int | None) -> Iterator[Case]:
+def _variants(chosen: InstanceTable, path: Path, agents: int | None) -> Iterator[Case]:
     plain, all_goals = load(path, agents=agents), load(path).goals
     for variant in chosen.section.several("variant", str):
         with chosen.section.blame("variant"):
@@ -172,7 +174,7 @@ def _variants(chosen: Selection, path: Path, agents: int | None) -> Iterator[Cas
         yield chosen.case(variant, f"{path.stem}-{variant}-k{instance.agent_count}", instance)
 
 
-def _from_file(chosen: Selection, path: Path, agents: int | None) -> Case:
+def _from_file(chosen: InstanceTable, path: Path, agents: int | None) -> Case:
     instance = load(path, agents=agents)
     family = Path(instance.map_name).stem or path.stem
     case = chosen.case(family, f"{path.stem}-k{instance.agent_count}", instance)
@@ -180,7 +182,7 @@ def _from_file(chosen: Selection, path: Path, agents: int | None) -> Case:
     return replace(case, digests_features=not (is_old and instance.graph.free is None))
 
 
-def _tables(chosen: Selection) -> Iterator[Case]:
+def _tables(chosen: InstanceTable) -> Iterator[Case]:
     for path in chosen.files("table"):
         rows = csv.DictReader(io.StringIO(read_text(path)), restval="", skipinitialspace=True)
         try:
@@ -191,7 +193,7 @@ def _tables(chosen: Selection) -> Iterator[Case]:
             raise InputError(str(error), str(path), max(rows.line_num, 1)) from None
 
 
-def _from_row(chosen: Selection, folder: Path, row: dict[str, str]) -> Case:
+def _from_row(chosen: InstanceTable, folder: Path, row: dict[str, str]) -> Case:
     rule = row.get("rule", "").strip() or chosen.rule
     if rule not in RULES:
         raise InputError(f"unknown rule {rule!r}; {suggestion(rule, RULES)}")
@@ -208,7 +210,7 @@ def _whole_number(row: dict[str, str], column: str) -> int | None:
 
 _SITE_KEYS = "radius", "speed", "step", "resolution", "level"
 # The key that picks a kind, its reader, and all keys of that kind.
-_KINDS: dict[str, tuple[Callable[[Selection], Iterator[Case]], list[str]]] = {
+_KINDS: dict[str, tuple[Callable[[InstanceTable], Iterator[Case]], list[str]]] = {
     "size": (_grids, ["size", "obstacles", "agents", "seeds"]),
     "map": (_on_maps, ["map", "distance", "agents", "seeds"]),
     "scenarios": (_scenarios, ["scenarios", "agents", "variant"]),

@@ -30,7 +30,7 @@ _KEYS = [
 
 
 @dataclass(frozen=True)
-class Selection:
+class Choices:
     """What the command line adds to the file."""
 
     maps: Path | None = None
@@ -52,7 +52,7 @@ class Experiment:
     tasks: list[Trial]
 
 
-def load_experiment(source: str, choices: Selection) -> Experiment:
+def load_experiment(source: str, choices: Choices) -> Experiment:
     """`source` is a file, or the name of a shipped experiment."""
     path = _find(source)
     file = read_toml(path)
@@ -102,7 +102,7 @@ def _lineup(section: TomlSection, known: Iterable[str], default: list[str]) -> l
 
 
 def _chosen(
-    names: list[str], known: dict[str, TomlSection], choices: Selection
+    names: list[str], known: dict[str, TomlSection], choices: Choices
 ) -> dict[str, Contender]:
     _require_known(choices.only, names, "contender")
     programs = [name for name in known if takes_binary(known[name])]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
-Outcome: TypeAlias = Literal["optimal", "bounded", "unsolvable", "timeout", "memout", "error"]
+TrialStatus: TypeAlias = Literal["optimal", "bounded", "unsolvable", "timeout", "memout", "error"]
 SOLVED = ("optimal", "bounded", "unsolvable")
 
 
@@ -11,7 +11,7 @@ SOLVED = ("optimal", "bounded", "unsolvable")
 class Statement:
     """What a contender said. The optimum is at least `lower_bound`, and at most `cost`."""
 
-    status: Outcome
+    status: TrialStatus
     cost: int | None = None
     lower_bound: int | None = None
     stats: dict[str, Any] = field(default_factory=dict)

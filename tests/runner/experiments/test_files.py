@@ -8,7 +8,7 @@ import pytest
 
 from benching import CORRIDOR, PLANT, grids, script, tasks_of
 from mapfcnf import InputError
-from mapfsat.experiments.experiment import Selection, load_experiment
+from mapfsat.experiments.experiment import Choices, load_experiment
 from support import EXAMPLES, ROOT, shared
 
 
@@ -110,7 +110,7 @@ def test_mistakes_are_explained(tmp_path, text, said):
 )
 def test_shipped_experiments_load(name, contenders):
     maps = shared("benchmarks") if name in ("paper-scaled", "suite-vacant") else None
-    tasks = load_experiment(name, Selection(maps, {"reloc": sys.executable})).tasks
+    tasks = load_experiment(name, Choices(maps, {"reloc": sys.executable})).tasks
     assert len(Counter(task.contender.label for task in tasks)) == contenders
 
 
@@ -153,12 +153,12 @@ def test_the_suites_need_only_maps_and_scenarios(tmp_path, name, instances):
             (tmp_path / file.name).symlink_to(file)
     peers = "release", "lacam", "lns2", "reloc", "cbsh2-rtc", "mapf-t", "ita-cbs"
     binaries = dict.fromkeys(peers, sys.executable)
-    tasks = load_experiment(f"suite-{name}", Selection(tmp_path, binaries)).tasks
+    tasks = load_experiment(f"suite-{name}", Choices(tmp_path, binaries)).tasks
     assert len({(task.case.name, task.case.rule) for task in tasks}) == instances
 
 
 def test_a_stored_experiment_of_format_2_opens():
-    choices = Selection(binaries={"release": sys.executable})
+    choices = Choices(binaries={"release": sys.executable})
     tasks = load_experiment(str(ROOT / "tests/stored/2/experiment.toml"), choices).tasks
     patient, release, outside = (task.contender for task in tasks)
     assert (patient.overtime, patient.flags) == (5, {"router": False})
@@ -167,7 +167,7 @@ def test_a_stored_experiment_of_format_2_opens():
 
 
 def test_a_stored_experiment_of_format_3_gives_the_same_instances():
-    tasks = load_experiment(str(ROOT / "tests/stored/3/experiment.toml"), Selection()).tasks
+    tasks = load_experiment(str(ROOT / "tests/stored/3/experiment.toml"), Choices()).tasks
     assert {task.case.name: task.question["digest"] for task in tasks} == {
         "crossing-turns+stops-k2": "b32e1c59ea2bda179cb1c71d",
         "crossing-teams-k2": "b090b7eb669f63e50797d045",

@@ -8,7 +8,7 @@ import pytest
 
 from benching import PLANT, tasks_of
 from mapfsat import load
-from mapfsat.experiments.experiment import Selection, load_experiment
+from mapfsat.experiments.experiment import Choices, load_experiment
 from mapfsat.experiments.floor_tasks import Site, random_robots
 from support import EXAMPLES, run_cli, shared
 
@@ -64,6 +64,6 @@ def test_another_stop_is_another_run_from_format_3_on(tmp_path):
 @pytest.mark.sweep
 def test_the_shipped_suite_loads_and_warns_of_each_thing_once():
     with pytest.warns(UserWarning) as caught:
-        tasks = load_experiment("suite-floors", Selection(shared("floors"))).tasks
+        tasks = load_experiment("suite-floors", Choices(shared("floors"))).tasks
     assert list(Counter(task.case.family for task in tasks).values()) == [10] * 5
     assert len({str(one.message) for one in caught}) == len(caught)

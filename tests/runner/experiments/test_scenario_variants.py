@@ -12,7 +12,7 @@ from benching import bench, script, stored, tasks_of
 from mapfcnf import InputError, Instance
 from mapfcnf.problem.described import described
 from mapfsat import load
-from mapfsat.experiments.experiment import Selection, load_experiment
+from mapfsat.experiments.experiment import Choices, load_experiment
 from mapfsat.experiments.variants import make_variant
 from support import EXAMPLES, shared
 
@@ -71,7 +71,7 @@ def test_the_shipped_suite_is_the_reference_one(tmp_path):
     folder = shared("benchmarks")
     reference = run_path(folder / "variant.py")["instance"]
     peers = dict.fromkeys(["mapf-t", "ita-cbs"], sys.executable)
-    tasks = load_experiment("suite-variants", Selection(folder, peers)).tasks
+    tasks = load_experiment("suite-variants", Choices(folder, peers)).tasks
     cases = [case for case, _ in groupby(task.case for task in tasks)]
     rows = csv.DictReader((folder / "suite-variants.csv").read_text().splitlines())
     for case, row in zip(cases, rows, strict=True):
