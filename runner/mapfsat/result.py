@@ -109,7 +109,12 @@ class Result(_OfAnInstance):
             detail += f", lower bound {self.lower_bound}"
         headline = f"{self.status}: {detail}"
         return result_html(
-            instance_of(self), self.paths, self.rule, outcome_of(self), headline, self.headings
+            attached_instance(self),
+            self.paths,
+            self.rule,
+            outcome_of(self),
+            headline,
+            self.headings,
         )
 
 
@@ -119,7 +124,7 @@ def attached(result: Result, instance: Instance) -> Result:
     return result
 
 
-def instance_of(result: Result) -> Instance | None:
+def attached_instance(result: Result) -> Instance | None:
     return getattr(result, "_instance", None)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mapfcnf.cnf.formula import Formula, clauses, listed, require_room
+from mapfcnf.cnf.formula import Formula, clauses, clauses_from, require_room
 
 CARDINALITIES = ("seqcounter", "totalizer", "mtotalizer", "kmtotalizer", "sortnetwrk", "cardnetwrk")
 
@@ -36,4 +36,4 @@ def at_most(
         list(literals), bound, top_id=formula.variables, encoding=getattr(EncType, encoding)
     )
     formula.new_variables(max(0, counter.nv - formula.variables))
-    formula.add(family, listed(counter.clauses))
+    formula.add(family, clauses_from(counter.clauses))

@@ -93,7 +93,7 @@ def clauses(*columns: ArrayLike) -> Ints:
     return table.ravel()
 
 
-def listed(rows: list[list[int]]) -> Ints:
+def clauses_from(rows: list[list[int]]) -> Ints:
     """Clauses of any lengths, from lists."""
     return np.array([literal for row in rows for literal in (*row, 0)], dtype=np.int32)
 

@@ -5,7 +5,7 @@ It is the totalizer of Bailleux and Boufkhad 2003, made incremental as by Martin
 
 from typing import NamedTuple
 
-from mapfcnf.cnf.formula import Formula, listed
+from mapfcnf.cnf.formula import Formula, clauses_from
 
 
 class Node(NamedTuple):
@@ -30,7 +30,7 @@ class Totalizer:
         """A variable that is true if more than `count` of the variables are."""
         rows: list[list[int]] = []
         variable = self._count_up_to(self.root, count + 1, rows)[count]
-        self.formula.add("counter", listed(rows))
+        self.formula.add("counter", clauses_from(rows))
         return variable
 
     def _tree(self, variables: list[int]) -> int:

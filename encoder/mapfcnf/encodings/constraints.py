@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mapfcnf.cnf.formula import Formula, clauses, listed
+from mapfcnf.cnf.formula import Formula, clauses, clauses_from
 from mapfcnf.encodings.diagrams import Diagrams
 from mapfcnf.encodings.endings import Ending
 from mapfcnf.states.distances import Distances
@@ -98,7 +98,7 @@ def _not_yet_gone(
         away.append(formula.new_variables(1))
         rows += [[-away[-1], -x] for x in _existing(diagrams, agent, ends, later).tolist()]
     rows += [[-x, *away] for x in _existing(diagrams, agent, ends, time - 1).tolist()]
-    formula.add(kind, listed(rows))
+    formula.add(kind, clauses_from(rows))
 
 
 def last_step(diagrams: Diagrams, distances: Distances, agent: int) -> int:

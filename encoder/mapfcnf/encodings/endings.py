@@ -10,7 +10,7 @@ from collections.abc import Callable
 from itertools import islice, takewhile
 from typing import NamedTuple
 
-from mapfcnf.cnf.formula import Formula, listed
+from mapfcnf.cnf.formula import Formula, clauses_from
 from mapfcnf.problem.features import NO_GOAL
 from mapfcnf.states.distances import Distances
 from mapfcnf.states.graph import StateGraph
@@ -80,8 +80,8 @@ class Endings:
             self._by_goal[goal].append(y)
             fresh.append(Ending(goal, graph.ends_on(goal), price, delay, y))
         self.of[a] += fresh
-        self.formula.add("owner", listed(rows))
-        self.formula.add("choice", listed([[self._delayed(a, depth + 1), *takes.values()]]))
+        self.formula.add("owner", clauses_from(rows))
+        self.formula.add("choice", clauses_from([[self._delayed(a, depth + 1), *takes.values()]]))
         return fresh
 
     def _rivals(self, goal: int) -> list[int]:
@@ -103,4 +103,4 @@ class Endings:
             self.takes[a].get(goal) or self._delayed(a, self.least_delays(a)[goal])
             for a in self.takers(goal)
         ]
-        self.formula.add("idle", listed([[idle, *taken]]))
+        self.formula.add("idle", clauses_from([[idle, *taken]]))

@@ -6,7 +6,7 @@ step at a time, each as long as the whole route. These two families need none.
 
 import numpy as np
 
-from mapfcnf.cnf.formula import listed
+from mapfcnf.cnf.formula import clauses_from
 from mapfcnf.encodings.couples import Couple, Reach
 from mapfcnf.encodings.layers import Layers
 from mapfcnf.problem.flat import filled
@@ -49,7 +49,7 @@ def yielding(layers: Layers, a: int, b: int, route: Route) -> Delays:
 def add_yield(layers: Layers, clause: Delays, passer: int) -> None:
     """c(a, i) or c(b, j)."""
     literals = [layers.delayed(agent, delay) for agent, delay in clause.items()]
-    layers.formula.add("yield", listed([literals]))
+    layers.formula.add("yield", clauses_from([literals]))
     if passer not in clause:
         layers.passers.append((literals[0], passer))
 
@@ -70,7 +70,7 @@ def couple_within(layers: Layers, limits: Delays, budget: int) -> tuple[list[Del
 def add_couple(layers: Layers, clause: Delays) -> None:
     """c(a, i) or c(b, j)."""
     literals = [layers.delayed(agent, delay) for agent, delay in clause.items()]
-    layers.formula.add("couple", listed([literals]))
+    layers.formula.add("couple", clauses_from([literals]))
 
 
 def _earliest(graph: StateGraph, shut_from: Ints) -> Ints:

@@ -9,7 +9,7 @@ from mapfcnf.cnf.answer import SolverOutput
 from mapfcnf.encode import Encoded
 from mapfsat.processes import kill_descendants
 from mapfsat.solvers.oneshot import read_answer
-from mapfsat.solvers.process import filled, start
+from mapfsat.solvers.process import filled_command, start
 from mapfsat.solvers.profiles import Solver
 from mapfsat.storage.formula_files import write_formula
 
@@ -21,7 +21,7 @@ def ask_within(solver: Solver, encoded: Encoded, seconds: float | None) -> Solve
         cnf, log, model = (Path(scratch, name).absolute() for name in ("x.cnf", "log", "model"))
         write_formula(cnf, encoded, with_map=False)
         with log.open("wb") as stream:
-            process = start(filled(solver.command, cnf=cnf, model=model), stream)
+            process = start(filled_command(solver.command, cnf=cnf, model=model), stream)
         try:
             code = process.wait(seconds and max(deadline - time.monotonic(), 0))
         except subprocess.TimeoutExpired:

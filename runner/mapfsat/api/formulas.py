@@ -9,7 +9,7 @@ import numpy as np
 
 from mapfcnf.cnf import dimacs
 from mapfcnf.cnf.answer import SolverOutput
-from mapfcnf.cnf.formula import listed
+from mapfcnf.cnf.formula import clauses_from
 from mapfcnf.encode import cnf_text, wcnf_text
 from mapfcnf.encode import encode as encode_question
 from mapfcnf.encodings.constraints import Constraint, add_constraint, variables_at
@@ -109,7 +109,7 @@ class PlanFormula:
             raise InputError("0 is no literal; pass the clause without its closing 0")
         if clause:
             formula.new_variables(max(max(map(abs, clause)) - formula.variables, 0))
-            formula.add("added", listed([clause]))
+            formula.add("added", clauses_from([clause]))
         else:
             formula.contradict("added")
         self._edited = True

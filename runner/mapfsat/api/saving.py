@@ -12,7 +12,7 @@ from mapfsat.api.arguments import file_path, require_instance
 from mapfsat.formats.instances import INSTANCE_FORMATS, save_instance
 from mapfsat.formats.plans import PLAN_FORMATS, load_plan, plan_format, plan_text
 from mapfsat.pictures import PICTURE_FORMATS, save_picture
-from mapfsat.result import Result, instance_of, outcome_of
+from mapfsat.result import Result, attached_instance, outcome_of
 from mapfsat.storage.files import write_text
 
 
@@ -58,7 +58,7 @@ def _write_plan(file: Path, instance: Instance, result: Result) -> None:
 
 
 def _is_of_another(instance: Instance, result: Result) -> bool:
-    return not same_problem(instance_of(result) or instance, instance)
+    return not same_problem(attached_instance(result) or instance, instance)
 
 
 def _holds_a_plan(file: Path, instance: Instance) -> bool:

@@ -14,7 +14,7 @@ from mapfsat.cli.output import require_destination
 from mapfsat.options import make_options
 from mapfsat.solvers.build import ArchiveError, BuildError, build_glucose
 from mapfsat.solvers.oneshot import run_once
-from mapfsat.solvers.process import filled
+from mapfsat.solvers.process import filled_command
 from mapfsat.solvers.profiles import Solver, all_profiles, binaries_folder, find_solver
 from mapfsat.storage.files import shipped, write_text
 
@@ -75,7 +75,7 @@ def _run(solver: Solver, cnf: Path, output: Path | None) -> None:
         require_destination(output, [cnf])
     with tempfile.TemporaryDirectory(prefix="mapfsat-") as scratch:
         log, model = Path(scratch, "log"), Path(scratch, "model")
-        arguments = filled(solver.command, cnf=cnf.absolute(), model=model)
+        arguments = filled_command(solver.command, cnf=cnf.absolute(), model=model)
         answer = run_once(solver.name, arguments, log, model, None)
     literals = " ".join(map(str, answer.model.tolist() + [0] * answer.closed))
     text = f"s SATISFIABLE\nv {literals}\n" if answer.verdict == "sat" else "s UNSATISFIABLE\n"

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from mapfcnf.cnf import dimacs
-from mapfcnf.cnf.formula import listed
+from mapfcnf.cnf.formula import clauses_from
 from mapfcnf.encodings.diagrams import Diagrams
 from mapfcnf.encodings.question import Question
 from mapfcnf.errors import InputError
@@ -115,7 +115,7 @@ def _refute_failing_cores(
     rows = [[-s, -v] for s, core in zip(selectors, paid, strict=True) for v in core]
     families = _clauses_by_family(grown, cores.cnf_bytes)
     families.pop("core", None)
-    families["claim"] = [dimacs.format_literals(listed([*rows, list(selectors)]))]
+    families["claim"] = [dimacs.format_literals(clauses_from([*rows, list(selectors)]))]
     texts = {family: b"".join(parts) for family, parts in families.items()}
     count = sum(text.count(b"\n") for text in texts.values())
     chunks = [dimacs.comments([f"{dimacs.SIGNATURE}: {_QUESTION}"])]

@@ -14,7 +14,7 @@ _SPARE_EVICTIONS = 20
 _WORTH_GUIDING = 1.02  # a plan that costs so many times the shortest distances, or more
 # Work for each step of the shortest routes. The first is for looking ahead, and the second is what
 # prioritised planning needs for a first plan, with room to spare.
-_ADVICE, _IN_TURN = 1000, 400
+_LOOK_AHEAD_WORK, _PRIORITISED_WORK = 1000, 400
 _ROUGH_FOR = 25_000_000  # steps of work: two or three seconds
 
 
@@ -31,7 +31,7 @@ class Router:
         # What a first plan needs, with room to spare, where nobody has to search.
         self.first_effort = 5 * (len(shortest) + 60) * (max(shortest, default=0) + 100)
         if distances.instance.features:
-            self.first_effort += _IN_TURN * sum(shortest)
+            self.first_effort += _PRIORITISED_WORK * sum(shortest)
         self._dice, self._awaits_guidance = Dice(seed), False
         self._refiner: NeighbourhoodSearch | None = None
         self._steps = self._all_steps()
@@ -99,7 +99,7 @@ class Router:
     def _guided(self) -> Iterator[int]:
         shortest = self.distances.shortest
         if (self.cost or 0) >= _WORTH_GUIDING * combined_cost(self.objective, shortest):
-            advice = _ADVICE * sum(shortest)
+            advice = _LOOK_AHEAD_WORK * sum(shortest)
             guided = ConfigurationSearch(self.distances, self.rule, self._dice, advice)
             while guided.plan is None and guided.work < advice + self.first_effort:
                 yield self._step_of(guided)

@@ -11,7 +11,7 @@ from mapfcnf.states.routes import shortened
 from mapfcnf.vocabulary import Route
 from mapfsat.options import Options
 from mapfsat.search.evidence import Evidence
-from mapfsat.search.news import LowerBound, Plan
+from mapfsat.search.news import BetterPlan, LowerBound
 from mapfsat.solvers.news import News
 from mapfsat.solvers.process import WrongUnsatError
 
@@ -77,14 +77,14 @@ class Bounds:
             self._require_consistent()
             alone = self.distances.alone
             delays = [len(route) - 1 - alone(agent, route) for agent, route in enumerate(routes)]
-            self._tell(Plan(routes, cost, delays))
+            self._tell(BetterPlan(routes, cost, delays))
 
     def take_bound(self, lower: int) -> None:
         """From another job, which has told it already."""
         self.lower = max(self.lower, lower)
         self._require_consistent()
 
-    def take_plan(self, plan: Plan) -> None:
+    def take_plan(self, plan: BetterPlan) -> None:
         """From another job, which has told it already."""
         if self.cost is None or plan.cost < self.cost:
             self.cost, self.plan = plan.cost, list(plan.routes)

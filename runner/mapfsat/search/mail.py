@@ -3,7 +3,7 @@
 from mapfsat.routing.merging import Merger
 from mapfsat.routing.router import Router
 from mapfsat.search.bounds import Bounds
-from mapfsat.search.news import LowerBound, Plan
+from mapfsat.search.news import BetterPlan, LowerBound
 from mapfsat.search.run import Run
 
 
@@ -17,11 +17,11 @@ class Mail:
         for news in newest.values():
             if isinstance(news, LowerBound):
                 self._bounds.take_bound(news.value)
-            elif isinstance(news, Plan):
+            elif isinstance(news, BetterPlan):
                 self._bounds.take_plan(news)
                 self._merge(news)
 
-    def _merge(self, theirs: Plan) -> None:
+    def _merge(self, theirs: BetterPlan) -> None:
         """The first job's routes win a tie, or the plans would drift apart."""
         router = self._router
         if router.refining and router.objective == "soc":

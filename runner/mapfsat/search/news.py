@@ -22,7 +22,7 @@ class LowerBound(News):
 
 
 @dataclass(frozen=True)
-class Plan(News):
+class BetterPlan(News):
     routes: Sequence[Route]
     cost: int
     delays: Sequence[int] | None = None  # by agent: its cost, less what it would need alone

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 
-from mapfcnf.cnf.formula import listed
+from mapfcnf.cnf.formula import clauses_from
 from mapfcnf.cnf.totalizer import Node, Totalizer
 from mapfcnf.encodings.layers import Layers
 from mapfsat.search.evidence import Entry
@@ -71,7 +71,7 @@ class SoftObjective:
         group.add(soft(1))
 
     def relax(self, group: Group, core: list[Soft]) -> None:
-        self.formula.add("core", listed([[-soft.literal for soft in core]]))
+        self.formula.add("core", clauses_from([[-soft.literal for soft in core]]))
         group.paid += 1
         self.paid += 1
         entry = Entry(group.agents[0], True, [-soft.literal for soft in core])

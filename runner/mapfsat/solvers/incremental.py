@@ -11,7 +11,7 @@ from mapfcnf.encode import header, layers_map
 from mapfcnf.encodings.layers import Layers
 from mapfcnf.encodings.question import Question
 from mapfcnf.vocabulary import Ints, Objective
-from mapfsat.solvers.process import failure, filled, start
+from mapfsat.solvers.process import failure, filled_command, start
 from mapfsat.solvers.session import Session
 from mapfsat.storage.formula_files import write_variable_map
 
@@ -101,7 +101,9 @@ class Incremental:
         self._transcript = stack.enter_context(requests.open("wb", buffering=0))
         solver = self.session.solver
         command = solver.incremental_proof if self.session.proving else solver.incremental
-        arguments = filled(command or (), cnf=self.path, proof=self.path.with_suffix(".drup"))
+        arguments = filled_command(
+            command or (), cnf=self.path, proof=self.path.with_suffix(".drup")
+        )
         workspace.record(arguments, stdin=requests)
         self._process = start(arguments, stack.enter_context(self._log.open("ab")), talk=True)
         stack.callback(self._stop)

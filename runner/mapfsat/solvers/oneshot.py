@@ -6,7 +6,7 @@ from mapfcnf.cnf.answer import SolverOutput, parse_output, true_variables
 from mapfcnf.encode import Encoded
 from mapfcnf.errors import InputError, SolverError
 from mapfcnf.vocabulary import Ints
-from mapfsat.solvers.process import failure, filled, start
+from mapfsat.solvers.process import failure, filled_command, start
 from mapfsat.solvers.profiles import Command
 from mapfsat.solvers.session import Session
 from mapfsat.storage.formula_files import write_formula
@@ -32,7 +32,7 @@ def _consult(session: Session, encoded: Encoded, cnf: Path) -> Ints | None:
     solver, proof = session.solver, cnf.with_suffix(".drup")
 
     def run(command: Command) -> SolverOutput:
-        arguments = filled(command, cnf=cnf, model=model, proof=proof)
+        arguments = filled_command(command, cnf=cnf, model=model, proof=proof)
         session.workspace.record(arguments, stdout=log)
         with session.solving(formula):
             return run_once(solver.name, arguments, log, model, session.memory_limit)

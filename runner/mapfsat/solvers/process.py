@@ -20,7 +20,7 @@ class WrongUnsatError(SolverError):
     """A plan exists where the solver said that none does, so none of its answers count."""
 
 
-def filled(command: Command, **paths: Path) -> list[str]:
+def filled_command(command: Command, **paths: Path) -> list[str]:
     """One pass, so that a path which itself holds '{model}' stays as it is."""
     names = re.compile(r"\{(" + "|".join(paths) + r")\}")
     return [names.sub(lambda found: str(paths[found[1]]), word) for word in command]

@@ -11,7 +11,7 @@ from mapfcnf.problem.sizes import TooLargeError
 from mapfcnf.vocabulary import Route
 from mapfsat.result import Status
 from mapfsat.search.evidence import Evidence
-from mapfsat.search.news import LowerBound, Plan, Shortest
+from mapfsat.search.news import BetterPlan, LowerBound, Shortest
 from mapfsat.solvers.news import News, Phase, Statistics
 from mapfsat.solvers.process import WrongUnsatError
 from mapfsat.solvers.session import fresh_stats
@@ -67,7 +67,7 @@ class Progress:
                 self.shortest = value
             case LowerBound(value, evidence) if value > self.lower_bound:
                 self.lower_bound, self.evidence = value, evidence
-            case Plan(routes, cost, delays) if self.cost is None or cost <= self.cost:
+            case BetterPlan(routes, cost, delays) if self.cost is None or cost <= self.cost:
                 self.cost, self.routes, self.delays = cost, routes, delays
             case Phase(name) if job.variant == 0 and name != self.phase:
                 self.phase, self.phase_since = name, time.monotonic()

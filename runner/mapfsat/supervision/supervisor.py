@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from typing import cast
 
-from mapfsat.search.news import LowerBound, Plan
+from mapfsat.search.news import BetterPlan, LowerBound
 from mapfsat.solvers.news import News
 from mapfsat.supervision.handle import Worker
 from mapfsat.supervision.interrupts import Interrupts
@@ -83,10 +83,10 @@ def _watch(
 
 
 def _pass_on(news: News, sender: Worker, workers: list[Worker]) -> None:
-    if isinstance(news, Plan | LowerBound):
+    if isinstance(news, BetterPlan | LowerBound):
         for worker in workers:
             if worker is not sender:  # the evidence for a bound stays here
-                worker.post(news if isinstance(news, Plan) else LowerBound(news.value))
+                worker.post(news if isinstance(news, BetterPlan) else LowerBound(news.value))
 
 
 def _take_last_news(workers: list[Worker], progress: Progress) -> None:

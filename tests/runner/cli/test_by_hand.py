@@ -10,8 +10,8 @@ import pytest
 
 import mapfsat
 from mapfcnf.cnf.answer import parse_output, true_variables
-from mapfcnf.cnf.formula import listed
-from mapfsat.solvers.process import filled
+from mapfcnf.cnf.formula import clauses_from
+from mapfsat.solvers.process import filled_command
 from support import installed_solver, run_cli, solve_json
 
 pytestmark = pytest.mark.usefixtures("examples")
@@ -30,7 +30,7 @@ CROSSING, CORRIDOR = "examples/crossing.scen", "examples/corridor.scen"
 def by_hand(cnf, solver="glucose"):
     """The file that holds the solver's answer."""
     log, model = Path(f"{cnf}.out"), Path(f"{cnf}.result")
-    arguments = filled(installed_solver(solver).command, cnf=Path(cnf), model=model)
+    arguments = filled_command(installed_solver(solver).command, cnf=Path(cnf), model=model)
     done = subprocess.run(arguments, capture_output=True)
     assert done.returncode in (10, 20), done
     log.write_bytes(done.stdout)
@@ -137,7 +137,7 @@ def test_a_formula_with_no_clauses():
 
 def test_a_model_may_omit_a_variable_that_is_in_no_clause():
     for text in "v 1 -3", "v 1 -3 0":
-        assert true_variables(parse_output(text), 4, [listed([[1, 3], [-3]])]).tolist() == [1]
+        assert true_variables(parse_output(text), 4, [clauses_from([[1, 3], [-3]])]).tolist() == [1]
 
 
 @pytest.mark.parametrize(

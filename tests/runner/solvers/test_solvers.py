@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from mapfsat.solvers.process import filled
+from mapfsat.solvers.process import filled_command
 from support import installed_solver, run_cli, script, solve_json
 
 pytestmark = pytest.mark.usefixtures("examples")
@@ -121,7 +121,7 @@ def test_the_incremental_protocol(name):
     Path("f.cnf").write_text(first + more)
     requests = f"read {len(first)}\nsolve 0 -2\nsolve 0 -2 -3\n"
     requests += f"read {len(first + more)}\nprobe 9 1\nprobe 9\n"
-    command = filled(installed_solver(name).incremental, cnf=Path("f.cnf"))
+    command = filled_command(installed_solver(name).incremental, cnf=Path("f.cnf"))
     lines = subprocess.check_output(command, input=requests, text=True).splitlines()
     answers = [(verdict, sorted(map(int, rest))) for verdict, _, *rest in map(str.split, lines)]
     assert answers == [("sat", [1, 3]), ("unsat", [-3, -2]), ("unsat", [1]), ("sat", [])]

@@ -11,14 +11,14 @@ import pytest
 import mapfsat
 from mapfsat import InputError, Instance, SolverError
 from mapfsat.api import solving
-from mapfsat.search.news import LowerBound, Plan, Shortest
+from mapfsat.search.news import BetterPlan, LowerBound, Shortest
 from mapfsat.solvers.process import WrongUnsatError
 from mapfsat.supervision import worker
 
 pytestmark = pytest.mark.usefixtures("examples")
 CROSSING = "examples/crossing.scen"
 WALK = Instance.from_rows(["...."], [(0, 0)], [(2, 0)])
-DIRECT, DAWDLING = Plan([[0, 1, 2]], 2), Plan([[0, 0, 1, 2]], 3)
+DIRECT, DAWDLING = BetterPlan([[0, 1, 2]], 2), BetterPlan([[0, 0, 1, 2]], 3)
 
 
 @pytest.fixture(autouse=True)
@@ -129,7 +129,7 @@ def test_a_wrong_unsat_voids_the_bound(search):
 
 
 def test_a_cost_that_is_misreported_proves_nothing(search):
-    search(Plan(DAWDLING.routes, 2), then=hang)
+    search(BetterPlan(DAWDLING.routes, 2), then=hang)
     with pytest.raises(SolverError, match="reported to cost 2"):
         mapfsat.solve(WALK, time_limit=0.2)
 
