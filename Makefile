@@ -20,6 +20,7 @@ unexport INSTANCE CONFIG SOLVER
 help: ## this list
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-8s%s\n", $$1, $$2}' Makefile
 	@echo "Variables: INSTANCE= AGENTS= RULE= SOLVER= CONFIG= DELTA= ARCHIVE= ARGS= (any other flags)"
+	@echo "Defaults:  INSTANCE=examples/crossing.scen DELTA=7 (steps of delay, over all agents)"
 	@echo "Example:   make solve INSTANCE=examples/corridor.scen RULE=standard ARGS=--show"
 
 setup: $(GLUCOSE) loops ## create .venv, build Glucose 3.0 and compile the hot loops

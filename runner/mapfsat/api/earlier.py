@@ -71,6 +71,10 @@ def _walks(instance: Instance, given: object) -> list[_Walk]:
         )
     if plan.paths is None:
         raise InputError(f"there is no plan to start from: the result's status is {plan.status}")
+    if instance.floor is not None:
+        from mapfsat.api.floors import warn_if_on_other_cells
+
+        warn_if_on_other_cells(instance, plan)
     vertex = instance.graph.vertex
     vertex_at = {at: -1 if (v := vertex(at)) is None else v for at in set().union(*plan.paths)}
     headings = plan.headings or [None] * len(plan.paths)

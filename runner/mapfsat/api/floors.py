@@ -1,5 +1,6 @@
 """`on_floor`: an instance from a real floor, and from robots in metres."""
 
+import math
 import os
 import warnings
 from collections.abc import Iterable, Mapping
@@ -17,6 +18,7 @@ from mapfsat.floors.ground import Ground, Pixels, as_number
 from mapfsat.floors.networks import roadmap_of_networkx
 from mapfsat.floors.trajectories import checked_trajectories, floor_stats, with_metres
 from mapfsat.formats.floors.grounds import load_ground
+from mapfsat.formats.stored import StoredPlan
 from mapfsat.result import Result
 
 
@@ -75,6 +77,34 @@ def in_metres(result: Result, instance: Instance) -> Result:
         stats["reason"] = with_metres(instance.floor, result.reason)
     trajectories = None if result.paths is None else checked_trajectories(instance, result.paths)
     return replace(result, stats=stats, trajectories=trajectories)
+
+
+def warn_if_not_in_metres(format: str, path: Path | None) -> None:
+    """For a plan on a floor. A cell's x and y would pass for metres."""
+    if format not in ("json", "orders"):
+        where = "" if path is None else f"{path}: "
+        cause = f"the format {format} holds places and steps; for metres and seconds, write .json"
+        warnings.warn(where + cause, InputWarning, stacklevel=4)
+
+
+def warn_if_on_other_cells(instance: Instance, plan: Result | StoredPlan) -> None:
+    """A map is cut to suit its tasks, so an edit to those can shift the cells under an old plan."""
+    if instance.graph.free is None or not plan.paths or not plan.trajectories:
+        return
+    try:
+        agrees = any(
+            math.dist(rows[0][1:], instance.floor.points_of(path[:1])[0]) < SMALLEST
+            for path, rows in zip(plan.paths, plan.trajectories, strict=True)
+            if instance.graph.vertex(path[0]) is not None
+        )
+    except (LookupError, TypeError, ValueError, OverflowError):  # `validate` names such damage
+        return
+    if not agrees:
+        cause = (
+            "the plan was made on other cells, so its routes do not fit: a map is cut to suit "
+            "the tasks in the file. In Python, with_agent and with_new_agent keep the cells"
+        )
+        warnings.warn(cause, InputWarning, stacklevel=1)
 
 
 def _pixels(array: Any, resolution: float | None) -> Pixels:

@@ -54,7 +54,12 @@ def _write_plan(file: Path, instance: Instance, result: Result) -> None:
             raise InputError(cause, str(file))
     elif faults := check_plan(instance, result.paths, result.rule, headings=result.headings):
         raise InputError(f"the plan is not valid for this instance: {faults[0].message}")
-    write_text(file, plan_text(plan_format(file, None, instance), instance, result))
+    format = plan_format(file, None, instance)
+    write_text(file, plan_text(format, instance, result))
+    if instance.floor is not None:
+        from mapfsat.api.floors import warn_if_not_in_metres  # slow to import
+
+        warn_if_not_in_metres(format, file)
 
 
 def _is_of_another(instance: Instance, result: Result) -> bool:

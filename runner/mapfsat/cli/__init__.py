@@ -9,22 +9,12 @@ from importlib import import_module
 
 from mapfsat.cli.streams import say
 
-COMMANDS = (
-    "solve",
-    "encode",
-    "decode",
-    "validate",
-    "orders",
-    "why",
-    "explain",
-    "verify",
-    "render",
-    "convert",
-    "generate",
-    "bench",
-    "report",
-    "solvers",
-)
+_BY_HEADING = {
+    "Plans": ("solve", "render", "validate", "orders", "why", "verify"),
+    "Formulas": ("encode", "explain", "decode", "solvers"),
+    "Instances and experiments": ("convert", "generate", "bench", "report"),
+}
+COMMANDS = {name: heading for heading, names in _BY_HEADING.items() for name in names}
 
 
 def main() -> None:
@@ -59,7 +49,8 @@ def _run_command() -> None:
             raise typer.Exit
 
     for name in [word for word in sys.argv[1:2] if word in COMMANDS] or COMMANDS:
-        app.command(name)(import_module(f"mapfsat.cli.{name}").command)
+        command = import_module(f"mapfsat.cli.{name}").command
+        app.command(name, rich_help_panel=COMMANDS[name])(command)
     gc.freeze()
     gc.enable()
     try:

@@ -62,7 +62,10 @@ def command(
         config, rule=rule, objective=objective, encoding=encoding, cardinality=cardinality
     )
     if (delta is None) == (makespan is None):
-        raise InputError("give exactly one of --delta D and --makespan T")
+        raise InputError(
+            "give exactly one of --delta D, the steps of delay that the agents may share, "
+            "and --makespan T, the step by which all arrive"
+        )
     if objective is not None and (options.objective == "soc") != (makespan is None):
         raise InputError("--delta goes with the objective soc, and --makespan with makespan")
     weighted = output.suffix.lower() == ".wcnf"

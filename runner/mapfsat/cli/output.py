@@ -48,6 +48,10 @@ class Delivery:
             require_destination(path, inputs)
         elif self.format in PICTURE_FORMATS or (as_json and self.format != "json"):
             raise InputError(f"--format {self.format} needs -o FILE here")
+        if instance.floor is not None and self.format not in PICTURE_FORMATS:
+            from mapfsat.api.floors import warn_if_not_in_metres
+
+            warn_if_not_in_metres(self.format, path)
         if draw:
             from mapfsat.pictures.terminal import require_showable
 

@@ -5,9 +5,15 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+METHOD = "How it is solved"  # the heading in --help of the flags that most users never need
+
 InstanceFile = Annotated[
     Path,
-    Argument(metavar="INSTANCE", help="A .scen, .cpf, .mpf, YAML, JSON, PIBT or course file."),
+    Argument(
+        metavar="INSTANCE",
+        help="A map with its agents: a MovingAI .scen, a task file that names a real floor, or "
+        "JSON, YAML, .cpf, .mpf, PIBT or course text.",
+    ),
 ]
 MapFile = Annotated[
     Path | None, Option("--map", help="A scenario's map (MovingAI or ROS), or the folder with it.")
@@ -41,6 +47,7 @@ EncodingName = Annotated[
         metavar="layers|mdd|basic",
         help="How plans become clauses. layers (default): one layer of variables for each step "
         "that an agent is late. mdd, basic: the larger formulas of Surynek's paper.",
+        rich_help_panel=METHOD,
     ),
 ]
 CardinalityName = Annotated[
@@ -50,6 +57,7 @@ CardinalityName = Annotated[
         metavar="NAME",
         help="The clauses that add up delays, in encode and --search ladder: seqcounter (default), "
         "totalizer, mtotalizer, kmtotalizer, sortnetwrk or cardnetwrk.",
+        rich_help_panel=METHOD,
     ),
 ]
 ConfigName = Annotated[

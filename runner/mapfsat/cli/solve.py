@@ -13,37 +13,23 @@ from mapfsat.cli import parameters as p
 
 def command(
     instance: p.InstanceFile,
-    map: p.MapFile = None,
-    agents: p.Agents = None,
-    rule: p.RuleName = None,
-    objective: p.ObjectiveName = None,
-    encoding: p.EncodingName = None,
-    search: Annotated[
-        str | None,
-        Option(
-            metavar="cores|ladder",
-            help="cores (default, where the other options allow it): one solver process finds "
-            "sets of agents that cannot all be on time. ladder: try each cost in turn, with a "
-            "new formula for each; slower.",
-        ),
+    output: p.PlanOutput = None,
+    time_limit: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="Stop after this wall time, with the best plan so far."),
     ] = None,
-    independence: Annotated[
-        str | None,
-        Option(
-            metavar="off|simple|full",
-            help="Solve groups of agents apart, and merge those that collide; full first tries "
-            "other routes. Meant for mdd and basic (default off).",
-        ),
-    ] = None,
-    cardinality: p.CardinalityName = None,
     suboptimality: Annotated[
         float | None,
         Option(
             metavar="W",
             help="Stop at a plan proved to cost at most W times the optimum (default 1). "
-            "inf: stop at the first plan.",
+            "1.05: within 5%. inf: stop at the first plan.",
         ),
     ] = None,
+    rule: p.RuleName = None,
+    objective: p.ObjectiveName = None,
+    agents: p.Agents = None,
+    map: p.MapFile = None,
     start_from: Annotated[
         Path | None,
         Option(
@@ -52,11 +38,11 @@ def command(
             "round them. A valid plan is never made worse. Best with --suboptimality.",
         ),
     ] = None,
-    solver: p.SolverName = None,
-    time_limit: Annotated[
-        float | None,
-        Option(metavar="SECONDS", help="Stop after this wall time, with the best plan so far."),
-    ] = None,
+    format: p.PlanFormat = None,
+    json: p.JsonFlag = False,
+    show: Annotated[
+        bool, Option("--show", help="Draw a small grid's plan in the terminal.")
+    ] = False,
     memory_limit: Annotated[
         float | None,
         Option(metavar="MB", help="Stop at this much memory, with the best plan so far."),
@@ -75,21 +61,38 @@ def command(
             help="Leave in --workdir a certificate of plan and lower bound, for 'mapfsat verify'.",
         ),
     ] = False,
+    config: p.ConfigName = None,
+    solver: p.SolverName = None,
+    search: Annotated[
+        str | None,
+        Option(
+            metavar="cores|ladder",
+            help="cores (default, where the other options allow it): one solver process finds "
+            "sets of agents that cannot all be on time. ladder: try each cost in turn, with a "
+            "new formula for each; slower.",
+            rich_help_panel=p.METHOD,
+        ),
+    ] = None,
+    encoding: p.EncodingName = None,
+    cardinality: p.CardinalityName = None,
+    independence: Annotated[
+        str | None,
+        Option(
+            metavar="off|simple|full",
+            help="Solve groups of agents apart, and merge those that collide; full first tries "
+            "other routes. Meant for mdd and basic (default off).",
+            rich_help_panel=p.METHOD,
+        ),
+    ] = None,
     router: Annotated[
         bool | None,
         Option(
             "--router/--no-router",
             help="The router (default on) makes a quick first plan and improves it, without the "
             "SAT solver. With --no-router there is no plan until the SAT search ends.",
+            rich_help_panel=p.METHOD,
         ),
     ] = None,
-    config: p.ConfigName = None,
-    json: p.JsonFlag = False,
-    output: p.PlanOutput = None,
-    format: p.PlanFormat = None,
-    show: Annotated[
-        bool, Option("--show", help="Draw a small grid's plan in the terminal.")
-    ] = False,
 ) -> None:
     """Find an optimal plan, and check it.
 

@@ -50,10 +50,7 @@ def summary(result: Result) -> str:
         largest = counted(max(map(len, stats["groups"]), default=0), "agent")
         lines.append(f"  {groups}, the largest of {largest}")
     if "search" in stats and result.status != "unsolvable":
-        lines.append(f"  {_method(result)}")
-        size = "{variables:,} variables, {clauses:,} clauses".format_map(stats)
-        calls = f"{stats['sat_calls']:,} SAT call{'' if stats['sat_calls'] == 1 else 's'}"
-        lines.append(f"  {size}, {calls}, {stats['seconds']:.2f} s")
+        lines += [f"  {line}" for line in _effort(result)]
     return "\n".join(lines)
 
 
@@ -64,15 +61,19 @@ def _gap(cost: int | None, lower_bound: int | None) -> str:
 def _earlier_plan(result: Result) -> str:
     kept = f"{counted(result.stats['kept_routes'], 'route')} kept from the earlier plan"
     if (cost := result.stats.get("start_cost")) is None:
-        return f"{kept}, which is not valid here"
+        return f"{kept}, which as a whole does not solve this instance"
     return (
         f"{kept}, whose {_OBJECTIVES[result.objective]} is {cost}{_gap(cost, result.lower_bound)}"
     )
 
 
-def _method(result: Result) -> str:
+def _effort(result: Result) -> list[str]:
     """`search` is the one that was chosen, and `searches` are those that ran."""
-    if not (searches := result.stats.get("searches", [result.stats["search"]])):
-        return "no SAT search ran"
-    tools = "encoding {encoding}, solver {solver}".format_map(result.stats)
-    return f"search {' and '.join(searches)}, {tools}"
+    stats = result.stats
+    seconds = f"{stats['seconds']:.2f} s"
+    if not (searches := stats.get("searches", [stats["search"]])):
+        return [f"no SAT search ran, {seconds}"]
+    tools = "encoding {encoding}, solver {solver}".format_map(stats)
+    size = "{variables:,} variables, {clauses:,} clauses".format_map(stats)
+    calls = f"{stats['sat_calls']:,} SAT call{'' if stats['sat_calls'] == 1 else 's'}"
+    return [f"search {' and '.join(searches)}, {tools}", f"{size}, {calls}, {seconds}"]

@@ -13,6 +13,7 @@ from mapfcnf.errors import InputWarning
 from mapfcnf.problem.checker import Fault
 from mapfcnf.problem.timetable import timetable
 from mapfcnf.vocabulary import Rule
+from mapfsat.api.plans import fault_text
 from mapfsat.cli.parameters import Agents, InstanceFile, JsonFlag, MapFile, RuleName
 from mapfsat.floors.trajectories import Unsafe, trajectory_faults
 from mapfsat.formats import load
@@ -45,6 +46,10 @@ def command(
         *check_plan(instance, plan.paths, applied, headings=plan.headings)
     ]
     soc = makespan = None
+    if faults and instance.floor is not None:
+        from mapfsat.api.floors import warn_if_on_other_cells  # slow to import
+
+        warn_if_on_other_cells(instance, plan)
     if not faults:
         table = timetable(instance, plan.paths, plan.headings)
         soc, makespan = table.sum_of_costs, table.makespan
@@ -68,7 +73,7 @@ def command(
     elif faults:
         print(f"invalid under the rule '{applied}':")
         for fault in faults:
-            print(f"  {fault.message}")
+            print(f"  {fault_text(instance, fault.message)}")
         if advice := plan_advice(instance, plan.paths, {fault.kind for fault in faults}):
             print(advice)
     else:

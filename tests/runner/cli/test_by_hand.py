@@ -187,3 +187,11 @@ def test_encode_refuses_and_writes_nothing(flags, message):
     assert done.returncode == 2
     assert message in done.stderr
     assert not list(Path().glob("*x.*"))
+
+
+def test_decode_says_which_file_comes_first():
+    run_cli("encode", CROSSING, "--delta", 7, "-o", "x.cnf")
+    Path("x.model").write_text("s UNSATISFIABLE\n")
+    done = run_cli("decode", "x.model", "x.cnf")
+    assert done.returncode == 2
+    assert "x.cnf: this is the formula; it comes first" in done.stderr

@@ -46,7 +46,7 @@ def test_advice_comes_once_where_no_end_is_in_sight(capsys, options, cost, notes
     [
         (["--no-router"], "search cores,"),
         (["--no-router", "--objective", "makespan"], "search ladder,"),
-        (["--suboptimality", "inf"], "no SAT search ran"),
+        (["--suboptimality", "inf"], "no SAT search ran, "),
     ],
 )
 def test_the_summary_names_the_search_that_ran(flags, said):
