@@ -1,5 +1,6 @@
 """`mapfsat render`"""
 
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -55,6 +56,7 @@ def command(
     if output and format not in PICTURE_FORMATS:
         suffixes = ", ".join(f".{name}" for name in PICTURE_FORMATS)
         raise InputError(f"the name of a picture must end in one of {suffixes}", str(output))
+    gc.disable()  # a large plan is millions of tuples, and no cycle
     plan = None
     if plan_file is None:
         instance = load_layout(instance_file, map=map_file, agents=agents)
@@ -65,7 +67,7 @@ def command(
     faults = [] if paths is None else faults_of(instance, paths, applied, headings)
     if output and format:
         outcome = _stated_outcome(instance, plan, applied) if plan and not faults else None
-        save_picture(output, format, instance, paths, applied, outcome, headings)
+        save_picture(output, format, instance, paths, applied, outcome, headings, faults)
         print(f"wrote {printable(str(output))}")
     else:
         show_plan(instance, paths or [], headings)
