@@ -81,7 +81,7 @@ def checked_option(name: str, value: Any) -> Any:
         return int(value)
     number = _number(value)
     if name == "suboptimality":
-        _require(number >= 1, name, "at least 1, or inf", value)
+        _require(number >= 1, name, "at least 1 (1.05 is within 5%), or inf", value)
         return number
     _require(number > 0, name, "a number above 0", value)
     return None if number == math.inf else number

@@ -101,7 +101,8 @@ class PlaceFinder:
     def _why_unknown(self, given: Any) -> str:
         ground = self._floor.ground
         if not isinstance(ground, Roadmap):
-            return "must be [x, y] in metres"
+            is_pose = isinstance(given, list | tuple) and len(given) == 3
+            return "must be [x, y] in metres" + "; give a yaw as 'heading': N, E, S or W" * is_pose
         words = (n for n in (*ground.names[:10_000], *ground.stations) if isinstance(n, str))
         if isinstance(given, str) and (close := nearest(given[:100], words)):
             return f"is no node of the roadmap; did you mean {close!r}?"

@@ -45,7 +45,7 @@ def _read_json(text: str) -> Table:
         document = json.loads(text, object_pairs_hook=table)
     except json.JSONDecodeError as error:
         cause = f"this is not valid JSON: {error.msg.removesuffix(' at')} at column {error.colno}"
-        raise InputError(cause, line=error.lineno) from None
+        raise InputError(cause + _likely_slip(text, error.pos), line=error.lineno) from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
     except InputError:
@@ -53,3 +53,12 @@ def _read_json(text: str) -> Table:
     except ValueError:
         raise InputError("a number has too many digits") from None
     return as_table(document, "the file", 1)
+
+
+def _likely_slip(text: str, position: int) -> str:
+    """What other languages allow, and the parser does not name."""
+    if text.startswith(("//", "/*", "#"), position):
+        return "; JSON has no comments"
+    if text.startswith(("]", "}"), position) and text[:position].rstrip().endswith(","):
+        return "; remove the comma before it"
+    return ""

@@ -169,6 +169,9 @@ def _load_assignment(
     document: Table, file: Path, given: Path | None, count: int | None
 ) -> Instance:
     name = document["map"]
+    if isinstance(robot := document.get("robot"), dict) and "radius" in robot:
+        cause = "a task file, in metres, names its map as 'floor', not as 'map'"
+        raise InputError(cause, line=document.line_of("map"))
     found = open_map(find_map(file, name, document.line_of("map"), given), name)
     with _minding_the_y_axis(found):
         return _on_map(itacbs.read_instance(document, found, count), found)

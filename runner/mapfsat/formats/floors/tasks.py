@@ -14,6 +14,9 @@ from mapfsat.formats.parsing import at_line, excerpt, first_agents, warn
 from mapfsat.formats.tables import Table, as_table, as_text
 
 _EXTRAS = "closed", "one_way", "too_close"
+_KEYS = "format", "floor", "robot", "agents", "step", "resolution", "level", *_EXTRAS
+_ROBOT_KEYS = "radius", "speed"
+_ROBOT = '"robot": {"radius": 0.3, "speed": 0.5}, in metres and metres a second'
 
 
 def read_task_file(document: Table, folder: Path, count: int | None) -> Instance:
@@ -21,16 +24,10 @@ def read_task_file(document: Table, folder: Path, count: int | None) -> Instance
     for key in document.keys() & {"grid", "vertices", "edges"}:
         cause = f"an instance has either a 'floor' or '{key}'"
         raise InputError(cause, line=document.line_of(key))
-    allow_only(
-        document, "format", "floor", "robot", "agents", "step", "resolution", "level", *_EXTRAS
-    )
-    if "robot" not in document:
-        cause = (
-            'a floor needs "robot": {"radius": 0.3, "speed": 0.5}, in metres and metres a second'
-        )
-        raise InputError(cause, line=document.line_of("floor"))
-    robot = document.table("robot")
-    allow_only(robot, "radius", "speed")
+    _refuse_misplaced(document, _ROBOT_KEYS, f"belongs in {_ROBOT}")
+    _refuse_misplaced(document, ("robots", "tasks"), "is called 'agents' in a task file")
+    allow_only(document, *_KEYS)
+    robot = _robot(document)
     radius, speed = _size(robot, "radius"), _size(robot, "speed")
     step, resolution = (
         None if document.get(key) is None else _size(document, key)
@@ -54,6 +51,24 @@ def read_task_file(document: Table, folder: Path, count: int | None) -> Instance
     with at_line(min(map(document.line_of, extras), default=None) if len(extras) == 1 else None):
         instance = instance_on(floor, first_agents(robots, count), warn, **extras)
     return replace(instance, map_name=path.name, sources=sources)
+
+
+def _robot(document: Table) -> Table:
+    if "robot" not in document:
+        raise InputError(f"a floor needs {_ROBOT}", line=document.line_of("floor"))
+    robot = document.table("robot")
+    _refuse_misplaced(robot, _KEYS, "belongs beside 'floor', not in 'robot'")
+    for key in robot:
+        if key not in _ROBOT_KEYS:
+            cause = f"unknown key {excerpt(key)}; every robot is a disc, given as {_ROBOT}"
+            raise InputError(cause, line=robot.line_of(key))
+    return robot
+
+
+def _refuse_misplaced(table: Table, keys: tuple[str, ...], advice: str) -> None:
+    for key in keys:
+        if key in table:
+            raise InputError(f"the key '{key}' {advice}", line=table.line_of(key))
 
 
 def _size(table: Table, key: str) -> float:
