@@ -6,6 +6,11 @@ import signal
 import subprocess
 import sys
 from contextlib import suppress
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from psutil import Process
 
 _SET_PDEATHSIG, _SET_CHILD_SUBREAPER = 1, 36
 _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else lambda *_: 0
@@ -57,7 +62,7 @@ def tree_memory(pid: int) -> int:
     total = 0
     with suppress(psutil.Error):
         root = psutil.Process(pid)
-        for process in root, *root.children(recursive=True):
+        for process in root, *_descendants(root, tuple(psutil.pids())):
             with suppress(psutil.Error):
                 total += process.memory_info().rss
     return total
@@ -72,11 +77,17 @@ def memory_beyond(pid: int, inherited: int) -> int:
         root = psutil.Process(pid)
         total = max(root.memory_info().rss - inherited, 0)
         command = root.cmdline()
-        for process in root.children(recursive=True):
+        for process in _descendants(root, tuple(psutil.pids())):
             with suppress(psutil.Error):
                 if process.cmdline() != command:  # else a copy, about to become a solver
                     total += process.memory_info().rss
     return total
+
+
+@lru_cache(maxsize=64)
+def _descendants(root: "Process", all_pids: tuple[int, ...]) -> list["Process"]:
+    """Finding them reads a file of every process, so it is done again only when those change."""
+    return root.children(recursive=True)
 
 
 def kill_descendants(pid: int) -> None:
