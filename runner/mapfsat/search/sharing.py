@@ -7,6 +7,7 @@ limit goes to the router for as long as it is short of its share by the clock.
 
 In a crowd the tolls take the search's place, until their bound has settled.
 With several jobs the share is of all their work, and the last jobs do the router's part of it.
+In a crowd each job first makes a start of its own, as starts differ by several per cent.
 """
 
 import time
@@ -53,8 +54,10 @@ class RouterTurns:
 
     def take_turn(self, crowded: bool = False) -> None:
         """`crowded` says that the optimum is far out of reach."""
-        self._give_router_its_share(crowded)
         tolling, bounds = self._tolling, self.bounds
+        if crowded and self._mail and tolling and tolling.can_pay:
+            self._owed -= self._end_first_stages()
+        self._give_router_its_share(crowded)
         while crowded and tolling and tolling.can_pay and bounds.allowed and not bounds.closed:
             self.run.work += tolling.advance()
             self._give_router_its_share(crowded)
@@ -78,14 +81,20 @@ class RouterTurns:
     def run_ahead(self) -> None:
         """Spare the search, for as long as the router is on course to end the run by itself."""
         router, bounds = self.router, self.bounds
-        while router.cost is not None and not router.refining and not bounds.closed:
-            self._route(self._turn)
+        self._end_first_stages()
         stretch = self._turn
         while (before := router.cost) is not None and not bounds.closed:
             self._route(stretch)
             after, stretch = router.cost or 0, 2 * stretch
             if _STRETCHES * (before - after) < after - (bounds.allowed or 0):
                 break
+
+    def _end_first_stages(self) -> int:
+        """Returns the work done."""
+        router, began = self.router, self.router.work
+        while router.cost is not None and not router.refining and not self.bounds.closed:
+            self._route(self._turn)
+        return router.work - began
 
     def _reserve_the_end(self, limit: float) -> None:
         deadline = self.run.started + limit
@@ -156,12 +165,11 @@ class RouterTurns:
             self._seconds += time.monotonic() - began
 
     def _should_adopt(self) -> bool:
-        """That skips the router's first stages, which gain the most, so the last job ends them."""
+        """That would skip the router's first stages, which gain the most."""
         router, cost = self.router, self.bounds.cost
         if cost is None or router.cost is None:
             return cost is not None
-        is_last_job = self.run.variant == self.run.options.jobs - 1
-        return cost < router.cost and (router.refining or not is_last_job)
+        return cost < router.cost and router.refining
 
     def _read_mail(self) -> None:
         # A router first tries for a plan of its own.
