@@ -19,7 +19,7 @@ from mapfcnf.states.places import Places
 from mapfcnf.states.remainders import low_bytes_of
 from mapfcnf.vocabulary import Ints, Objective, Route
 
-_ROOMY = 2**27  # agents x vertices: half a gigabyte of distances
+_LARGE, _HUGE = 2**22, 2**27  # agents x vertices: 16 MB of distances, and half a gigabyte
 _LOW_BYTE = 0 if np.little_endian else 3
 
 
@@ -30,15 +30,17 @@ class Distances:
     goal's price: see `assignment`. Agents with one task share a row of the table `to_goal`.
 
     For classical agents, `low_bytes[a, v]` is that distance modulo 256, which is enough to compare
-    neighbours. A very large instance has no more than that until `graphs` or `to_goal` is read.
-    `bare_graphs` serve those who need no distances.
+    neighbours, and so for a first plan. A huge instance has no more than that until `graphs` or
+    `to_goal` is read, nor has a large one that is `for_first_plan`. `bare_graphs` need neither.
     """
 
-    def __init__(self, instance: Instance, objective: Objective = "soc") -> None:
+    def __init__(
+        self, instance: Instance, objective: Objective = "soc", for_first_plan: bool = False
+    ) -> None:
         self.instance, self.objective = instance, objective
         self.offsets, self.targets = flat(instance.graph.offsets), flat(instance.graph.targets)
-        self.places, self.bare_graphs = Places(instance), state_graphs(instance)
-        graphs = self.bare_graphs
+        graphs = self._first_graphs = self.bare_graphs = state_graphs(instance)
+        self.places = Places(instance)
         tasks = [(instance.task(agent), goal) for agent, goal in enumerate(instance.goals)]
         kinds = [(task._replace(heading=task.heading and "N"), goal) for task, goal in tasks]
         rows = {kind: row for row, kind in enumerate(dict.fromkeys(kinds))}
@@ -51,7 +53,8 @@ class Distances:
         self.all_prices = sum(self.prices.values())
         # Shared with each twin.
         self._table = cache(partial(_whole_table, instance, graphs, self._rows, self.most_states))
-        if len(rows) * self.most_states > _ROOMY and not instance.features:
+        too_many = _LARGE if for_first_plan else _HUGE
+        if len(rows) * self.most_states > too_many and not instance.features:
             self.low_bytes, self.shortest = low_bytes_of(instance)
         else:
             self.low_bytes = self.to_goal.view(np.uint8)[:, _LOW_BYTE::4]
@@ -60,6 +63,18 @@ class Distances:
     @property
     def to_goal(self) -> Ints:
         return self._table()
+
+    @property
+    def has_table(self) -> bool:
+        return bool(self._table.cache_info().currsize)
+
+    @cached_property
+    def bare_graphs(self) -> list[StateGraph]:
+        """A twin's own, made when they are first needed."""
+        graphs = state_graphs(self.instance)
+        for graph, original in zip(graphs, self._first_graphs, strict=True):
+            graph.prices = original.prices
+        return graphs
 
     @cached_property
     def graphs(self) -> list[StateGraph]:
@@ -102,10 +117,8 @@ class Distances:
     def twin(self) -> "Distances":
         """The same tables, for a search that may break into another: `found` cannot be shared."""
         twin = copy(self)
-        twin.bare_graphs = state_graphs(self.instance)
-        vars(twin).pop("graphs", None)
-        for graph, original in zip(twin.bare_graphs, self.bare_graphs, strict=True):
-            graph.prices = original.prices
+        for name in "graphs", "bare_graphs":
+            vars(twin).pop(name, None)
         return twin
 
     def of(self, agents: Sequence[int]) -> "Distances":
@@ -117,7 +130,7 @@ class Distances:
         some, table = copy(self), self.to_goal[list(agents)]
         some.instance, some._rows = select_agents(self.instance, agents), list(range(len(agents)))
         some._table, some.low_bytes = cache(lambda: table), table.view(np.uint8)[:, _LOW_BYTE::4]
-        some.graphs = some.bare_graphs = [self.graphs[agent] for agent in agents]
+        some.graphs = some.bare_graphs = some._first_graphs = [self.graphs[a] for a in agents]
         some.shortest = [self.shortest[agent] for agent in agents]
         return some
 

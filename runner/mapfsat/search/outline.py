@@ -1,5 +1,7 @@
 """A search from start to end."""
 
+import math
+
 from mapfcnf.encode import encode
 from mapfcnf.encodings.question import question_of_plan
 from mapfcnf.problem.instance import Instance
@@ -26,7 +28,7 @@ def search(instance: Instance, run: Run) -> Bounds | None:
         run.stats["reason"] = reason
         return None
     with run.phase("distances"), run.timed("encode"):
-        distances = Distances(instance, options.objective)
+        distances = Distances(instance, options.objective, options.suboptimality == math.inf)
     if reason := why_out_of_reach(distances):
         run.stats["reason"] = reason
         return None
@@ -72,7 +74,7 @@ def _tidy(run: Run, bounds: Bounds) -> None:
     distances, rule = bounds.distances, bounds.rule
     if bounds.objective == "makespan":
         bounds.offer(tidied(distances, rule, bounds.plan))
-    elif run.options.router:
+    elif run.options.router and distances.has_table:  # the table would take longer than the plan
         bounds.offer(without_needless_moves(distances, rule, bounds.plan))
     if any(run.kept):
         bounds.offer(restored(distances, rule, bounds.plan, run.kept))

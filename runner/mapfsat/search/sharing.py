@@ -31,7 +31,9 @@ class RouterTurns:
 
     def __init__(self, run: Run, bounds: Bounds) -> None:
         self.run, self.bounds = run, bounds
-        self.router = Router(bounds.distances, bounds.rule, bounds.objective, run.variant)
+        self._later_jobs = run.options.jobs - 1 - run.variant
+        # The last job routes the most, so it has the seed of a job that runs alone.
+        self.router = Router(bounds.distances, bounds.rule, bounds.objective, self._later_jobs)
         # Under independence detection the first router has all agents, and later ones a group.
         self._has_all_agents, run.has_router = not run.has_router, True
         has_mail = self._has_all_agents and run.options.jobs > 1
@@ -134,8 +136,7 @@ class RouterTurns:
             share *= min(_PATIENCE * (self._gained_at + self._turn) / (self.router.work + 1), 1)
         if not self._has_all_agents:
             return share
-        later_jobs = jobs - 1 - self.run.variant
-        return min(max(jobs * share - later_jobs, 0), 1)
+        return min(max(jobs * share - self._later_jobs, 0), 1)
 
     def _route(self, work: int) -> int:
         """About so much work, or less if the plan becomes good enough. Returns the work done."""

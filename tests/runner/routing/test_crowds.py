@@ -126,11 +126,11 @@ def test_low_bytes_are_the_distances_modulo_256():
 def test_a_very_large_instance_gets_whole_distances_only_after_its_first_plan(rule, monkeypatch):
     instance = crowd(seed=1, side=12, agents=45, walls=0.1)
     usual = Router(Distances(instance), rule, "soc", 0)
-    monkeypatch.setattr("mapfcnf.states.distances._ROOMY", 0)
+    monkeypatch.setattr("mapfcnf.states.distances._HUGE", 0)
     large = Router(Distances(instance), rule, "soc", 0)
     while large.cost is None or large.is_rough:
         large.advance()
-    assert large.distances._table.cache_info().currsize == 0
+    assert not large.distances.has_table
     for router in usual, large:
         while router.work < 500_000:
             router.advance()
