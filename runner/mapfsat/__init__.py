@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from mapfsat.formats import load
     from mapfsat.result import Result
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Fault",
     "InputError",

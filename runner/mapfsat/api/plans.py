@@ -12,7 +12,6 @@ from mapfcnf.problem.timetable import Timetable, timetable
 from mapfcnf.vocabulary import Plan, Rule
 from mapfsat.api.arguments import file_path, require_instance
 from mapfsat.fleet.orders import orders_text
-from mapfsat.floors.trajectories import with_metres
 from mapfsat.formats.advice import plan_advice
 from mapfsat.formats.plans import load_plan
 from mapfsat.formats.stored import StoredPlan
@@ -49,16 +48,9 @@ def valid_plan(instance: Instance, plan: GivenPlan, rule: Rule | None) -> tuple[
         from mapfsat.api.floors import warn_if_on_other_cells  # slow to import
 
         warn_if_on_other_cells(instance, stated)
-    cause = (
-        f"the plan is not valid under the rule '{tried}': {fault_text(instance, faults[0].message)}"
-    )
+    cause = f"the plan is not valid under the rule '{tried}': {faults[0].message}"
     advice = file and plan_advice(instance, stated.paths, {fault.kind for fault in faults})
     raise InputError(f"{cause}. {advice}" if advice else cause, str(file) if file else None)
-
-
-def fault_text(instance: Instance, message: str) -> str:
-    """A fault's message names cells, which the user of a floor knows only in metres."""
-    return message if instance.floor is None else with_metres(instance.floor, message)
 
 
 def _in_positions(instance: Instance, paths: Plan) -> Plan:

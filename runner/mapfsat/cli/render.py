@@ -47,7 +47,6 @@ def command(
 
     Without --rule, the plan file's own rule is used.
     """
-    from mapfsat.api.plans import fault_text
     from mapfsat.pictures.labels import printable
     from mapfsat.pictures.scene import faults_of
     from mapfsat.pictures.terminal import show_plan
@@ -74,7 +73,7 @@ def command(
     if paths is not None and faults:
         print(f"note: the plan is invalid under the rule '{applied}':", file=sys.stderr)
         for fault in faults[:5]:
-            print(f"  {printable(fault_text(instance, fault.message))}", file=sys.stderr)
+            print(f"  {printable(fault.message)}", file=sys.stderr)
         if len(faults) > 5:
             print("  and more, which the .html player lists", file=sys.stderr)
         if advice := plan_advice(instance, paths, {fault.kind for fault in faults}):

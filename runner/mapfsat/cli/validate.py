@@ -13,7 +13,6 @@ from mapfcnf.errors import InputWarning
 from mapfcnf.problem.checker import Fault
 from mapfcnf.problem.timetable import timetable
 from mapfcnf.vocabulary import Rule
-from mapfsat.api.plans import fault_text
 from mapfsat.cli.parameters import Agents, InstanceFile, JsonFlag, MapFile, RuleName
 from mapfsat.floors.trajectories import Unsafe, trajectory_faults
 from mapfsat.formats import load
@@ -73,7 +72,7 @@ def command(
     elif faults:
         print(f"invalid under the rule '{applied}':")
         for fault in faults:
-            print(f"  {fault_text(instance, fault.message)}")
+            print(f"  {fault.message}")
         if advice := plan_advice(instance, plan.paths, {fault.kind for fault in faults}):
             print(advice)
     else:

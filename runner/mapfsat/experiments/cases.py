@@ -43,8 +43,6 @@ class Case:
     objective: str
     known_cost: int | None = None
     varied: dict[str, float] = field(default_factory=dict)
-    # Before format 3, a graph's runs were stored under a digest that leaves out its features.
-    digests_features: bool = True
 
 
 @dataclass(frozen=True)
@@ -177,9 +175,7 @@ def _variants(chosen: InstanceTable, path: Path, agents: int | None) -> Iterator
 def _from_file(chosen: InstanceTable, path: Path, agents: int | None) -> Case:
     instance = load(path, agents=agents)
     family = Path(instance.map_name).stem or path.stem
-    case = chosen.case(family, f"{path.stem}-k{instance.agent_count}", instance)
-    is_old = chosen.section.file.data.get("format", 1) < 3
-    return replace(case, digests_features=not (is_old and instance.graph.free is None))
+    return chosen.case(family, f"{path.stem}-k{instance.agent_count}", instance)
 
 
 def _tables(chosen: InstanceTable) -> Iterator[Case]:

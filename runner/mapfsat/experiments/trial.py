@@ -16,6 +16,7 @@ from typing import Any
 
 import mapfsat
 from mapfcnf.errors import InputError, MapfError
+from mapfcnf.problem.instance import Instance
 from mapfcnf.problem.sizes import OVER_THE_LIMIT
 from mapfsat.experiments import stopwatch
 from mapfsat.experiments.cases import Case
@@ -41,7 +42,7 @@ class Trial:
         return {
             "family": case.family,
             "instance": case.name,
-            "digest": _instance_digest(case),
+            "digest": _instance_digest(case.instance),
             "agents": case.instance.agent_count,
             "varied": case.varied,
             "rule": case.rule,
@@ -133,11 +134,11 @@ def _late(answer: Statement, exit_code: int) -> Statement:
     return replace(answer, status="timeout") if answer.status in SOLVED else answer
 
 
-def _instance_digest(case: Case) -> str:
-    instance, graph = case.instance, case.instance.graph
+def _instance_digest(instance: Instance) -> str:
+    graph = instance.graph
     layout = graph.edges().astype("<i8") if graph.free is None else graph.free
     header = repr((graph.size, layout.shape, instance.starts, instance.goals))
-    if instance.features and case.digests_features:
+    if instance.features:
         header += json.dumps(
             [instance.tasks, instance.one_way, instance.closed, instance.too_close]
         )

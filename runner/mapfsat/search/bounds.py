@@ -26,11 +26,11 @@ class Bounds:
         self.distances, self.objective, self._tell = distances, options.objective, tell
         self.rule = options.rule
         self._weight = _weight(options.suboptimality)
-        self.trivial = distances.least
+        self.least = distances.least
         self.lower = 0
         self.cost: int | None = None
         self.plan: list[Route] = []
-        self.raise_to(self.trivial)
+        self.raise_to(self.least)
 
     def combine(self, costs: Sequence[int]) -> int:
         return combined_cost(self.objective, costs)

@@ -1,4 +1,9 @@
-"""`cores`: core-guided search for the least sum of costs, on one incremental solver."""
+"""`cores`: core-guided search for the least sum of costs, on one incremental solver.
+
+The *draft* has a route for each agent, and they may collide. Agents that cannot be parted form a
+*group*. Its *softs* are assumptions that each rule out a step of delay, and a *core* is a set of
+softs that cannot all hold: it raises the bound by 1. A draft without collisions is optimal.
+"""
 
 from collections.abc import Iterable
 from itertools import combinations
@@ -109,7 +114,7 @@ class CoreSearch:
     def _pay_for(self, group: Group, core: list[Soft]) -> None:
         self.objective.relax(group, core)
         evidence = evidence_of(self.solver, self.objective.nodes, self.objective.ledger)
-        self.bounds.raise_to(self.bounds.trivial + self.objective.paid, evidence)
+        self.bounds.raise_to(self.bounds.least + self.objective.paid, evidence)
         may_rank = len(group.agents) > 2 and not (group.by_rank or group.goals)
         if may_rank and self.draft.is_jam(group.agents, group.paid):
             self.objective.restate_by_rank(group)

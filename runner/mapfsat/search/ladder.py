@@ -83,7 +83,7 @@ def _climb_lazily(
 
 def _next_rung(bounds: Bounds, encoding: Encoding) -> Rung:
     shortest, lower, allowed = bounds.distances.shortest, bounds.lower, bounds.allowed
-    delta, prices = lower - bounds.trivial, bounds.distances.all_prices
+    delta, prices = lower - bounds.least, bounds.distances.all_prices
     if bounds.objective == "makespan":
         makespan = lower if allowed is None else allowed
         return Rung(makespan_question(shortest, makespan), makespan + 1, f"makespan{makespan}")

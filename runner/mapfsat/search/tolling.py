@@ -20,8 +20,8 @@ class Tolling:
     def __init__(self, bounds: Bounds, proving: bool) -> None:
         self._bounds, self._proving = bounds, proving
         self._ascent: Ascent | None = None
-        self._history = [bounds.trivial]  # the bound after each round
-        self.bound, self.work = bounds.trivial, 0
+        self._history = [bounds.least]  # the bound after each round
+        self.bound, self.work = bounds.least, 0
         distances = bounds.distances
         self._horizon = max(distances.shortest, default=0) * 13 // 10 + 10
         fares = self._horizon * (len(distances.offsets) + len(distances.targets))

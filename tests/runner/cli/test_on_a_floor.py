@@ -40,12 +40,12 @@ def test_save_warns_likewise(tasks):
 
 
 @pytest.mark.parametrize("command", [["validate"], ["why"], ["render", "-o", "p.svg"]])
-def test_a_fault_is_also_given_in_metres(tasks, command):
+def test_a_fault_is_given_in_metres(tasks, command):
     instance = mapfsat.load(tasks)
     mapfsat.save("p.json", instance, mapfsat.solve(instance))
     Path(tasks).write_text(TASKS.replace("4.4", "5.8"))
     done = run_cli(*command, tasks, "p.json")
-    assert "is at (-1.03, 5.53)" in (done.stdout + done.stderr).partition("; in metres, ")[2]
+    assert "its goal is (-1.03, 5.53) m" in done.stdout + done.stderr
 
 
 def test_a_plan_on_cells_that_have_shifted_is_warned_of(tasks):

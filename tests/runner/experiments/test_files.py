@@ -1,5 +1,6 @@
 """Experiment files: what they expand to, and what is said about mistakes."""
 
+import json
 import shutil
 import sys
 from collections import Counter
@@ -178,6 +179,10 @@ def test_a_stored_experiment_of_format_3_gives_the_same_instances():
     }
 
 
-def test_a_roadmap_keeps_the_digest_that_format_2_stored(tmp_path):
-    text = f"format = 2\n[[instances]]\nscenarios = '{ROOT}/tests/stored/3/plant.json'"
-    assert tasks_of(tmp_path, text)[0].question["digest"] == "384ec716c8b6c7f34fa957af"
+def test_a_run_is_not_reused_for_a_roadmap_whose_lanes_have_changed(tmp_path):
+    lanes = {"format": 3, "vertices": 3, "edges": [[0, 1], [1, 2], [2, 0]]}
+    lanes["agents"], keys = [{"start": 0, "goal": 1}], set()
+    for one_way in [0, 1], [1, 0]:
+        (tmp_path / "lanes.json").write_text(json.dumps(lanes | {"one_way": [one_way]}))
+        keys.add(tasks_of(tmp_path, "[[instances]]\nscenarios = 'lanes.json'")[0].key)
+    assert len(keys) == 2

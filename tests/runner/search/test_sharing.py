@@ -10,7 +10,9 @@ import pytest
 from mapfcnf.states.distances import Distances
 from mapfsat import Instance, solve
 from mapfsat.options import Options
+from mapfsat.routing.router import Router
 from mapfsat.search.bounds import Bounds
+from mapfsat.search.news import BetterPlan
 from mapfsat.search.run import Run
 from mapfsat.search.sharing import RouterTurns
 from support import script
@@ -42,6 +44,24 @@ def test_a_wide_gap_gives_the_router_twice_the_searchs_work():
 def test_a_router_that_finds_nothing_better_gets_ever_less():
     swap = Instance.from_rows(["...", "@.@"], [(0, 0), (2, 0)], [(2, 0), (0, 0)])
     assert router_work(swap, 4_000_000) < 4_000_000
+
+
+def test_a_job_makes_its_own_start_before_it_takes_a_better_plan():
+    instance, told, mail = crowd(16, 90), [], []
+    distances = Distances(instance)
+    other = Router(distances, "vacant", "soc", 0)
+    while other.work < 3_000_000:
+        other.advance()
+    run = Run(None, None, told.append, None, options=Options(jobs=2), started=time.monotonic())
+    run.mail = lambda: mail
+    bounds = Bounds(distances, run.options, told.append)
+    turns = RouterTurns(run, bounds)
+    mail.append(BetterPlan(other.plan, other.cost))
+    while not turns.router.refining:
+        assert turns.router.cost > other.cost
+        turns._route(1)
+    turns._route(1)
+    assert turns.router.cost <= other.cost
 
 
 def test_the_end_of_a_time_limit_breaks_into_a_sat_call():
