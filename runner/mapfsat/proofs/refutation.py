@@ -43,7 +43,7 @@ def check_with_dratify(cnf: bytes, proof: bytes) -> str:
     collecting = gc.isenabled()
     gc.disable()  # millions of tuples, and no cycle
     try:
-        numbers = np.fromstring(text, dtype=np.int64, sep=" ")
+        numbers: Ints = np.fromstring(text, dtype=np.int64, sep=" ")
         read = _read_proof(proof, variables + len(proof))
         if isinstance(read, _Proof) and len(cnf) > max(_LARGE, len(proof)) and loops_are_compiled():
             note = f" that matter, of {len(read.deletes):,}"

@@ -271,7 +271,7 @@ def test_the_example_notebook_runs_in_a_kernel_and_its_players_play_apart(browse
     client.execute(cleanup_kc=True)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     printed = "".join(output.get("text", "") for output in outputs)
-    assert "is at (4,2)" in printed
+    assert "is at (1.17, 4.60) m" in printed
     assert "open 81, closed for a while 86, closed for good 95" in printed
     assert (tmp_path / "changed.gif").read_bytes().startswith(b"GIF8")
 

@@ -114,7 +114,7 @@ def test_it_raises_the_runs_bound_and_stops_once_that_has_settled():
     tolling, bounds = tolling_of(DOOR)
     while tolling.can_pay:
         tolling.advance()
-    assert bounds.lower == tolling.bound > bounds.trivial
+    assert bounds.lower == tolling.bound > bounds.least
 
 
 def test_it_stops_if_closures_leave_an_agent_no_route():
