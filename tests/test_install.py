@@ -38,6 +38,7 @@ def solver_and_notice(env, *flags):
     return result["stats"]["solver"], done.stderr
 
 
+@pytest.mark.sweep
 def test_without_a_compiler_the_wheel_solves_even_beside_shadowing_modules():
     wheel, names, env = install(CC="absent", CXX="absent")
     assert wheel.endswith("-py3-none-any.whl")

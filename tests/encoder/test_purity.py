@@ -5,6 +5,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from support import EXAMPLES, ROOT, run_cli
 
 ALLOWED_IMPORTS = {
@@ -54,6 +56,7 @@ def test_the_pipeline_does_not_load_the_rivals_or_heavy_libraries():
     assert output.strip() == b""
 
 
+@pytest.mark.sweep
 def test_the_same_bytes_and_plans_under_any_hash_seed(tmp_path):
     def outcome(seed):
         folder, env = tmp_path / seed, os.environ | {"PYTHONHASHSEED": seed}

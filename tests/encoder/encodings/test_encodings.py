@@ -201,7 +201,12 @@ def test_grid_distances_equal_those_of_the_same_graph():
 
 @pytest.mark.parametrize(
     ("encoding", "agents", "delta"),
-    [("layers", 2, 1_000_000), ("mdd", 2, 1_000_000), ("basic", 100, 0), ("layers", 200, 25)],
+    [
+        ("layers", 2, 1_000_000),
+        ("mdd", 2, 1_000_000),
+        ("basic", 100, 0),
+        pytest.param("layers", 200, 25, marks=pytest.mark.sweep),
+    ],
 )
 def test_a_formula_beyond_the_limits_is_refused_before_it_is_built(encoding, agents, delta):
     starts, goals = [(0, y) for y in range(agents)], [(199, 199 - y) for y in range(agents)]

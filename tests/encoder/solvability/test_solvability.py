@@ -70,7 +70,14 @@ def test_the_fifteen_puzzle_keeps_its_parity_unless_tiles_may_rotate():
 @pytest.mark.parametrize(
     ("edges", "free", "vacant", "standard"),
     [
-        pytest.param([*ring(0, 1, 2, 3, 4, 5), (0, 6), (6, 3)], 1, 120, 720, id="theta-0"),
+        pytest.param(
+            [*ring(0, 1, 2, 3, 4, 5), (0, 6), (6, 3)],
+            1,
+            120,
+            720,
+            id="theta-0",
+            marks=pytest.mark.sweep,
+        ),
         pytest.param([*ring(0, 1, 2, 3, 4, 5, 6), (0, 3)], 1, 720, 720, id="other theta"),
         pytest.param(ring(0, 1, 2, 3, 4), 0, 1, 5, id="full ring"),
         pytest.param(ring(0, 1, 2, 3, 4, 5), 2, 4, 4, id="ring"),

@@ -75,6 +75,7 @@ def start(tmp_path):
     assert not stray.exists(), stray.read_text()
 
 
+@pytest.mark.sweep
 def test_a_cluster_survives_a_killed_bench_and_a_killed_worker(tmp_path, start):
     address = start([sys.executable, "-c", NODE]).stdout.readline().decode().strip()
     assert address.startswith("tcp://127.0.0.1:")

@@ -31,6 +31,7 @@ def by_contender(folder, field="status"):
     return {record["contender"]: record[field] for record in stored(folder)}
 
 
+@pytest.mark.sweep
 def test_our_solver_and_the_rivals_agree(tmp_path):
     (tmp_path / "my.toml").write_text('encoding = "basic"')
     top = 'rule = "standard"\nrun = ["mapfsat", "mdd-sat", "mine", "icts", "epea", "icbs"]'
@@ -101,6 +102,7 @@ def test_a_signal_leaves_no_process_file_or_result(tmp_path, number):
     assert stored(tmp_path) == []
 
 
+@pytest.mark.sweep
 def test_a_killed_bench_resumes_past_a_torn_line(tmp_path):
     parts = script("a", "time.sleep(0.2); print('cost 5')"), grids(6)
     command = command_line("bench", write_experiment(tmp_path, *parts), "-o", tmp_path / "out")
@@ -187,6 +189,7 @@ def test_a_plan_handed_in_during_overtime_is_kept_but_is_not_solved(tmp_path):
     assert "late: solved 0 of 1, fastest on 0, a plan for 1" in done.stdout
 
 
+@pytest.mark.sweep
 def test_with_overtime_mapfsat_stops_itself_and_its_bound_is_held_against_others(tmp_path):
     crowd = '[[instances]]\nsize = "12x12"\nagents = 70'
     parts = "time_limit = 1.5\nrule = 'standard'", "[contenders.ours]\novertime = 60"

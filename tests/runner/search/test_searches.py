@@ -46,7 +46,7 @@ def assert_optimal(instance, best, **options):
     return result
 
 
-@sampled(one_in=15)
+@sampled(one_in=30)
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("search", ["cores", "ladder"])
@@ -62,7 +62,7 @@ def test_tiny_cases(search, rule, objective, share):
             )
 
 
-@sampled(one_in=4)
+@sampled(one_in=12)
 @pytest.mark.parametrize("independence", ["off", "simple", "full"])
 @pytest.mark.parametrize(("encoding", "search"), METHODS)
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -123,6 +123,7 @@ def test_makespan_plans_do_not_wander(encoding):
     assert (result.makespan, result.sum_of_costs) == (7, 9)
 
 
+@pytest.mark.sweep
 def test_full_independence_detection_keeps_groups_smaller():
     rng, groups = random.Random(5), {"simple": 0, "full": 0}
     cells = [(x, y) for x in range(7) for y in range(7)]
@@ -143,7 +144,7 @@ def random_grids(count):
         yield Instance.from_rows(rows, rng.sample(cells, 10), rng.sample(cells, 10))
 
 
-@sampled(one_in=4)
+@sampled(one_in=6)
 @pytest.mark.parametrize("rule", RULES)
 def test_the_searches_agree_where_exhaustive_search_cannot_go(rule, share):
     for instance in share(random_grids(12)):

@@ -144,6 +144,7 @@ def test_an_agent_with_a_long_wait_takes_the_goal_that_it_was_paid_for():
     require_optimal(instance, "vacant", "soc", best, router=False, time_limit=60)
 
 
+@pytest.mark.sweep
 def test_a_priced_goal_is_left_idle_where_that_is_cheapest():
     # Both want (2,0), which so has a price, but whoever parks there blocks the third agent.
     rows, goals = [".......", "@.@.@@@"], [{(2, 0), (0, 0)}, {(2, 0), (3, 1)}, (1, 1)]
