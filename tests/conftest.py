@@ -20,16 +20,23 @@ def pytest_sessionstart(session):
 
 
 @pytest.fixture(autouse=True)
-def forking_beside_xdist(monkeypatch):
-    """Its hidden thread would send every search to the fork server, which sees no patch."""
-    monkeypatch.setattr("mapfsat.supervision.handle.has_native_threads", lambda: False)
+def where_searches_fork(request):
+    """From the fork server, as forking pytest takes longer than most searches do.
+
+    That server sees no patch, so a test that may make one forks from here, beside xdist's thread.
+    """
+    forks_here = "monkeypatch" in request.fixturenames or request.path.parent.name == "supervision"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("mapfsat.supervision.handle.has_native_threads", lambda: not forks_here)
+        yield
 
 
 @pytest.fixture
-def examples(tmp_path, monkeypatch):
+def examples(tmp_path):
     """An empty working folder with a copy of examples/, and a temporary folder of its own."""
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     (tmp_path / "tmp").mkdir()
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("TMPDIR", str(tmp_path / "tmp"))
-    return tmp_path
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(tmp_path)
+        patch.setenv("TMPDIR", str(tmp_path / "tmp"))
+        yield tmp_path

@@ -117,7 +117,7 @@ class RouterTurns:
             while router.cost is None and router.work < router.first_effort:
                 router.advance()
             # Where any plan will do, a moment's work makes that of a small instance far better.
-            polishing = bounds.allowed is None
+            polishing = bounds.allowed is None and bounds.distances.has_table
             while polishing and router.work < _MOMENT and (router.cost or 0) > bounds.lower:
                 router.advance()
         if bounds.allowed is None and router.is_rough:  # it is offered first, in case time runs out

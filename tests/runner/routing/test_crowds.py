@@ -1,14 +1,11 @@
 """First plans in a crowd: corridors, pushing and looking ahead."""
 
-import math
-
 import pytest
 
 from mapfcnf import Instance
 from mapfcnf.decode import checked_plan
 from mapfcnf.states.distances import Distances
 from mapfcnf.states.remainders import low_bytes_of
-from mapfsat import solve
 from mapfsat.routing.configurations import ConfigurationSearch
 from mapfsat.routing.corridors import CorridorTable
 from mapfsat.routing.dice import Dice
@@ -123,14 +120,6 @@ def test_low_bytes_are_the_distances_modulo_256():
     distances = Distances(instance)
     assert shortest == distances.shortest == [599, 4, -1]
     assert (table == distances.low_bytes)[distances.to_goal >= 0].all()
-
-
-@pytest.mark.parametrize("rule", RULES)
-def test_a_large_first_plan_is_made_and_checked_without_whole_distances(rule, monkeypatch):
-    monkeypatch.setattr("mapfcnf.states.distances._LARGE", 0)
-    monkeypatch.setattr("mapfcnf.states.distances._whole_table", lambda *_: 1 / 0)
-    instance = crowd(seed=1, side=12, agents=45, walls=0.1)
-    assert solve(instance, rule=rule, suboptimality=math.inf).status == "bounded"
 
 
 @pytest.mark.parametrize("rule", RULES)

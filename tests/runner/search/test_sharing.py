@@ -7,15 +7,18 @@ from pathlib import Path
 
 import pytest
 
+from mapfcnf.decode import checked_plan
 from mapfcnf.states.distances import Distances
 from mapfsat import Instance, solve
 from mapfsat.options import Options
 from mapfsat.routing.router import Router
 from mapfsat.search.bounds import Bounds
 from mapfsat.search.news import BetterPlan
+from mapfsat.search.outline import search
 from mapfsat.search.run import Run
 from mapfsat.search.sharing import RouterTurns
-from support import script
+from mapfsat.storage.workspace import open_workspace
+from support import RULES, script
 
 pytestmark = pytest.mark.usefixtures("examples")
 
@@ -62,6 +65,17 @@ def test_a_job_makes_its_own_start_before_it_takes_a_better_plan():
         turns._route(1)
     turns._route(1)
     assert turns.router.cost <= other.cost
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_a_large_first_plan_needs_no_whole_distances(rule, monkeypatch):
+    monkeypatch.setattr("mapfcnf.states.distances._LARGE", 0)
+    instance, options = crowd(12, 45), Options(rule=rule, suboptimality=math.inf)
+    with open_workspace(None) as workspace:
+        run = Run(None, workspace, lambda _: None, None, options=options, started=0)
+        bounds = search(instance, run)
+    assert checked_plan(instance, bounds.plan, rule).sum_of_costs == bounds.cost
+    assert not bounds.distances.has_table
 
 
 def test_the_end_of_a_time_limit_breaks_into_a_sat_call():
