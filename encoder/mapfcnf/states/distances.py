@@ -129,7 +129,8 @@ class Distances:
             return Distances(select_agents(self.instance, agents), self.objective)
         some, table = copy(self), self.to_goal[list(agents)]
         some.instance, some._rows = select_agents(self.instance, agents), list(range(len(agents)))
-        some._table, some.low_bytes = cache(lambda: table), table.view(np.uint8)[:, _LOW_BYTE::4]
+        some._table = cache(lambda: table)
+        some.low_bytes = some.to_goal.view(np.uint8)[:, _LOW_BYTE::4]
         some.graphs = some.bare_graphs = some._first_graphs = [self.graphs[a] for a in agents]
         some.shortest = [self.shortest[agent] for agent in agents]
         return some

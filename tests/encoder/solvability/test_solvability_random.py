@@ -52,6 +52,7 @@ def reachable(around, starts, rule):
 
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("free", [0, 1, 2, 3, 4])
+@pytest.mark.sweep
 def test_agrees_with_exhaustive_search(rule, free):
     rng, verdicts = random.Random(free), Counter()
     sizes = [size for size in range(free + 2, 10) if math.perm(size, size - free) <= 3000]

@@ -63,6 +63,7 @@ def random_wishes(rng, instance, horizon):
 
 @pytest.mark.parametrize("objective", ["delta", "makespan"])
 @pytest.mark.parametrize("rule", RULES)
+@pytest.mark.sweep
 def test_constraints_leave_exactly_the_plans_that_meet_them(rule, objective):
     rng, answers = random.Random(f"{rule} {objective}"), []
     while len(answers) < 120:

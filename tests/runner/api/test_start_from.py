@@ -89,6 +89,7 @@ def test_turns_stops_and_goal_sets_are_kept_at_every_step():
 
 @pytest.mark.parametrize("seeds", [range(4), pytest.param(range(4, 24), marks=pytest.mark.sweep)])
 @pytest.mark.parametrize("rule", ["vacant", "standard"])
+@pytest.mark.sweep
 def test_a_valid_plan_with_any_feature_is_kept_whole(rule, seeds):
     for seed in seeds:
         instance, plan = wandering_plan(random.Random(seed), rule)

@@ -101,6 +101,7 @@ def test_a_folder_without_results_is_refused(tmp_path):
     assert "no results here" in done.stderr
 
 
+@pytest.mark.sweep
 def test_the_page_stands_alone_in_a_browser(folder, tmp_path, page):
     address = shutil.copy(folder / "report.html", tmp_path / "alone.html").as_uri()
     requested = []

@@ -65,6 +65,7 @@ def test_a_formula_beyond_the_size_limit_is_a_memout(tmp_path):
     assert (done.returncode, by_contender(tmp_path)) == (0, {"basic-sat": "memout"})
 
 
+@pytest.mark.sweep
 def test_limits_cover_the_whole_process_tree(tmp_path):
     done = bench(
         tmp_path,

@@ -67,6 +67,7 @@ def read_plan(path):
 
 
 @pytest.mark.parametrize("name", LITERALS)
+@pytest.mark.sweep
 def test_mutated_instances(name, tmp_path):
     (tmp_path / "grid.map").write_text(MAP)
     for instance in survivors(LITERALS[name][1], tmp_path / "input", load):
@@ -85,6 +86,7 @@ WIDENED = {
 
 
 @pytest.mark.parametrize("name", WIDENED)
+@pytest.mark.sweep
 def test_mutated_instances_with_features(name, tmp_path):
     (tmp_path / "t.map").write_text(WIDER_MAP)
     for instance in survivors(WIDENED[name], tmp_path / "input", load):
@@ -119,6 +121,7 @@ NAMED_JSON = """{"format": 2, "vertices": ["a", [1, 2], 7],
 
 
 @pytest.mark.parametrize("text", [ROADMAP, PIBT, NAMED_JSON], ids=["roadmap", "pibt", "json"])
+@pytest.mark.sweep
 def test_mutated_instances_with_names_or_settings(text, tmp_path):
     (tmp_path / "t.map").write_text(MAP)
     for instance in set(survivors(text, tmp_path / "input", load)):
@@ -142,6 +145,7 @@ def test_mutated_ros_descriptions(tmp_path):
 
 
 @pytest.mark.parametrize("image", [FLOOR, png("L"), png("RGBA")], ids=["pgm", "grey", "colour"])
+@pytest.mark.sweep
 def test_damaged_ros_images(image, tmp_path):
     (tmp_path / "input").write_text(ROS)
     rng, refused = random.Random(1), 0

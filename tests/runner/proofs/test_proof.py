@@ -143,6 +143,7 @@ def test_an_outside_checker_must_say_verified(body, code):
 @pytest.mark.parametrize("search", [[], ["--search", "ladder"], ["--config", "paper"]])
 @pytest.mark.parametrize("objective", ["soc", "makespan"])
 @pytest.mark.parametrize("weight", [1.2, "inf"])
+@pytest.mark.sweep
 def test_a_bounded_plan_has_a_proved_ratio(search, objective, weight):
     flags = "--objective", objective, "--suboptimality", weight, "--no-router"
     result = proved(CORRIDOR, *search, *flags)
@@ -156,6 +157,7 @@ def test_a_bounded_plan_has_a_proved_ratio(search, objective, weight):
 
 
 @pytest.mark.parametrize("search", [[], ["--search", "ladder"], ["--no-router"]])
+@pytest.mark.sweep
 def test_a_limit_leaves_a_certificate_of_the_bound(search):
     save("crowd.json", crowd(seed=6, side=12, agents=50, walls=0.1))
     result = solve_json(

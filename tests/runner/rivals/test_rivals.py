@@ -40,6 +40,7 @@ def run_module(*arguments):
 
 @each_rival
 @each_rule
+@pytest.mark.sweep
 def test_agrees_with_exhaustive_search(name, rule):
     kinds = set()
     for instance, optimum in random_cases(rule):

@@ -170,6 +170,7 @@ def test_an_agent_waits_beside_its_goal_until_a_queue_has_passed():
     ],
     ids=["nothing", "one vertex", "islands", "star", "ring"],
 )
+@pytest.mark.sweep
 def test_odd_graphs(instance, rule):
     best = solve(instance, rule=rule, config="paper").cost
     assert solve(instance, rule=rule).cost == best

@@ -78,6 +78,7 @@ def test_a_crowd_gets_a_plan_and_the_same_one_each_time(rule, objective):
 
 
 @pytest.mark.parametrize("encoding", ["layers", "basic"])
+@pytest.mark.sweep
 def test_a_limit_hands_back_a_plan_and_a_bound(encoding):
     instance = crowd(seed=6, side=12, agents=60, walls=0.1)
     result = solve(instance, time_limit=2, encoding=encoding)

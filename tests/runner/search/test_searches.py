@@ -46,7 +46,7 @@ def assert_optimal(instance, best, **options):
     return result
 
 
-@sampled(one_in=30)
+@sampled(one_in=60)
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("search", ["cores", "ladder"])
@@ -78,28 +78,32 @@ def test_every_combination(rule, objective, encoding, search, independence, shar
             assert grouped == list(range(instance.agent_count))
 
 
-@sampled(one_in=5)
+@sampled(one_in=13)
 @pytest.mark.parametrize("weight", [1.1, 1.5, math.inf])
 @pytest.mark.parametrize(("encoding", "search"), METHODS)
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_suboptimal_plans_are_within_the_weight(objective, encoding, search, weight, share):
     ways = ("vacant", "off"), ("standard", "off"), ("vacant", "full")
-    for (rule, independence), router in product(ways, [False, True]):
-        for instance, best in share(solvable_cases((weight, independence), 5, rule, objective)):
-            result = solve(
-                instance,
-                rule=rule,
-                objective=objective,
-                encoding=encoding,
-                search=search,
-                suboptimality=weight,
-                independence=independence,
-                router=router,
-            )
-            assert result.lower_bound <= best <= result.cost
-            assert result.status == ("optimal" if result.cost == result.lower_bound else "bounded")
-            assert result.stats["ratio"] <= weight
-            assert result.cost == pytest.approx(result.stats["ratio"] * result.lower_bound)
+    cases = (
+        (rule, independence, router, *case)
+        for (rule, independence), router in product(ways, [False, True])
+        for case in solvable_cases((weight, independence), 5, rule, objective)
+    )
+    for rule, independence, router, instance, best in share(cases):
+        result = solve(
+            instance,
+            rule=rule,
+            objective=objective,
+            encoding=encoding,
+            search=search,
+            suboptimality=weight,
+            independence=independence,
+            router=router,
+        )
+        assert result.lower_bound <= best <= result.cost
+        assert result.status == ("optimal" if result.cost == result.lower_bound else "bounded")
+        assert result.stats["ratio"] <= weight
+        assert result.cost == pytest.approx(result.stats["ratio"] * result.lower_bound)
 
 
 def test_the_objectives_can_conflict():
