@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from mapfcnf.vocabulary import Ints
+from mapfcnf.vocabulary import Bools, Ints
 from mapfsat.proofs.audit.clauses import require
 from mapfsat.proofs.audit.numbers import FAR
 from mapfsat.proofs.audit.problem import Problem
@@ -56,19 +56,23 @@ class Nodes:
 
     def _add(self, agent: int, given: Ints) -> Ints:
         one, first = self._problem.traveller(agent), self.first[agent]
-        states, named = one.states, np.unique(given)
-        require((named < states.size).all(), f"agent {agent} has only {states.size} states")
+        states = one.states
+        require((given < states.size).all(), f"agent {agent} has only {states.size} states")
+        is_named = _marked(states.size, given)
+        named = np.flatnonzero(is_named)
         before, after = self._arcs(states.backward, named), self._arcs(states.onward, named)
         gone = np.array([states.gone] if states.gone >= 0 else [], dtype=int)
-        kept = np.unique(np.concatenate([before[1], after[1], one.ends, gone]))
-        self._before.append((first + np.searchsorted(kept, before)).astype(np.int32))
-        self._after.append((first + np.searchsorted(kept, after)).astype(np.int32))
-        self.of_named[agent] = first + np.searchsorted(kept, given)
+        kept = np.flatnonzero(_marked(states.size, before[1], after[1], one.ends, gone))
+        node_of = np.empty(states.size, dtype=np.int32)
+        node_of[kept] = first + np.arange(len(kept))
+        self._before.append(node_of[before])
+        self._after.append(node_of[after])
+        self.of_named[agent] = node_of[given].astype(np.int64)
         if len(gone):
-            self.gone[agent] = first + len(kept) - 1
+            self.gone[agent] = node_of[states.gone]
         from_start, to_goal, price = one.from_start(), one.to_goal(), np.full(len(kept), -1)
-        price[np.searchsorted(kept, one.ends)] = one.prices
-        rows = states.vertices(kept), from_start[kept], to_goal[kept], price, np.isin(kept, named)
+        price[node_of[one.ends] - first] = one.prices
+        rows = states.vertices(kept), from_start[kept], to_goal[kept], price, is_named[kept]
         to_goal[kept] = FAR
         self.beyond[agent] = (from_start + to_goal).min()
         return np.stack(rows, dtype=np.int32)
@@ -82,3 +86,10 @@ class Nodes:
         sources, targets = np.concatenate([np.zeros((2, 0), dtype=np.int32), *parts], axis=1)
         parts.clear()
         return Arcs(len(self.vertex), sources.copy(), targets.copy())
+
+
+def _marked(size: int, *lists: Ints) -> Bools:
+    marked = np.zeros(size, dtype=bool)
+    for states in lists:
+        marked[states] = True
+    return marked

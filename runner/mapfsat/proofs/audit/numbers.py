@@ -25,6 +25,7 @@ def distinct_numbers(values: Any, low: int, high: int, what: str) -> Ints:
 
 
 def among(wanted: Ints, held: Ints) -> Bools:
-    ordered = np.append(np.sort(held), np.iinfo(np.int64).max)
+    ordered = np.sort(held, kind="stable")  # far quicker where it is nearly in order
+    ordered = np.append(ordered, np.iinfo(np.int64).max)
     found: Bools = ordered[np.searchsorted(ordered, wanted)] == wanted
     return found
