@@ -40,6 +40,7 @@ def shell_env(examples):
 
 
 @pages_with("console")
+@pytest.mark.sweep
 def test_commands(page, shell_env):
     for session in blocks(page, "console"):
         for step in re.split(r"(?m)^\$ ", session)[1:]:
@@ -116,6 +117,7 @@ def test_the_page_on_the_paper_names_code_that_exists():
 
 
 @pytest.mark.skipif(not (ROOT / ".venv/installed").exists(), reason="make setup has not been run")
+@pytest.mark.sweep
 def test_make_targets(examples):
     def make(*arguments):
         command = [

@@ -69,6 +69,7 @@ def test_routes_through_a_new_closure_or_against_the_rule_are_planned_again(flee
     assert 0 < solve(instance, suboptimality=2, start_from=close).stats["kept_routes"] < 20
 
 
+@pytest.mark.sweep
 def test_turns_stops_and_goal_sets_are_kept_at_every_step():
     instance = Instance.from_rows(
         ["....."] * 4,

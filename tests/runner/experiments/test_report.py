@@ -10,6 +10,7 @@ from mapfsat.experiments.store import read_results
 from mapfsat.experiments.summary import by_family, tallies
 from support import run_cli
 
+pytestmark = pytest.mark.sweep  # plots take seconds to start
 pytest.importorskip("matplotlib")
 
 HOSTILE = "=1+1 <script>document.title='owned'</script>"
@@ -101,7 +102,6 @@ def test_a_folder_without_results_is_refused(tmp_path):
     assert "no results here" in done.stderr
 
 
-@pytest.mark.sweep
 def test_the_page_stands_alone_in_a_browser(folder, tmp_path, page):
     address = shutil.copy(folder / "report.html", tmp_path / "alone.html").as_uri()
     requested = []

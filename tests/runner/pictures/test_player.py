@@ -13,6 +13,7 @@ from mapfcnf import Instance
 from mapfsat.pictures import colours, save_picture
 from support import EXAMPLES
 
+pytestmark = pytest.mark.sweep  # a browser takes seconds to start
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
 
@@ -94,7 +95,6 @@ def test_keys_buttons_and_scrubber_move_through_time(watch):
     assert disc(page)[0] == pytest.approx(start + 8 * cell, abs=3)
 
 
-@pytest.mark.sweep
 def test_plays_to_the_end_at_the_chosen_speed_and_pauses(watch):
     page = watch()
     for key in "]]] ":
@@ -262,7 +262,6 @@ def test_names_stay_text(watch):
     assert page.locator("script").count() == 2
 
 
-@pytest.mark.sweep
 def test_the_example_notebook_runs_in_a_kernel_and_its_players_play_apart(browser, tmp_path):
     nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
     notebook = nbformat.read(EXAMPLES / "warehouse.ipynb", 4)

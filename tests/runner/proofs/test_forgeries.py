@@ -336,6 +336,7 @@ def all_plans(instance, rule, steps):
 
 @pytest.mark.compiled
 @pytest.mark.parametrize("rule", RULES)
+@pytest.mark.sweep
 def test_whatever_passes_the_audit_holds_for_every_plan(rule):
     """True clauses of every family, each with one literal changed, left out or added."""
     audits = {"vertex": families.apart, "follow": families.apart, "mutex": meetings.mutex}

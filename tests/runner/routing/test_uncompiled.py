@@ -34,6 +34,7 @@ for rule in RULES:
 """
 
 
+@pytest.mark.sweep
 def test_the_same_plans_and_formulas(tmp_path):
     if breadth.__file__.endswith(".py"):
         pytest.skip("the loops are not compiled")

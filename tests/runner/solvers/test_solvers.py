@@ -28,6 +28,7 @@ CROSSING, CORRIDOR = "examples/crossing.scen", "examples/corridor.scen"
         ],
     ],
 )
+@pytest.mark.sweep
 def test_every_profile(name, search):
     installed_solver(name)
     result = solve_json(CROSSING, "--solver", name)
