@@ -126,14 +126,16 @@ def layers_map(layers: Layers, question: Question) -> VariableMap:
     )
 
 
-def rebuilt_diagrams(distances: Distances, firsts: Sequence[Sequence[int]]) -> Diagrams:
-    """Those of a `Layers`, from its `firsts`."""
+def rebuilt_diagrams(
+    distances: Distances, agents: Sequence[int], firsts: Sequence[Sequence[int]]
+) -> Diagrams:
+    """Those of a `Layers`, from its `firsts`. `distances` are those of only these `agents`."""
     diagrams = Diagrams(distances.instance.graph, len(firsts), distances.most_states)
-    for agent, layers in enumerate(firsts):
-        rings = distances.rings(agent)
-        for first in layers:
+    for row, agent in enumerate(agents):
+        rings = distances.rings(row)
+        for first in firsts[agent]:
             ring = next(rings, np.zeros(0, dtype=np.int32))
-            diagrams.add_states(agent, ring, distances.first_steps(agent, ring))
+            diagrams.add_states(agent, ring, distances.first_steps(row, ring))
             diagrams.add_layer(agent, first, len(diagrams.states[agent]))
     return diagrams
 

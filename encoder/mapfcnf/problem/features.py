@@ -39,6 +39,11 @@ class Task(NamedTuple):
     goals: tuple[int, ...] = ()  # two or more, in place of one goal
     leaves: bool = False
 
+    @property
+    def chooses(self) -> bool:
+        """Whether it is a *chooser*: it takes one of several goals, and stays there."""
+        return bool(self.goals) and not self.leaves
+
 
 PLAIN = Task()
 

@@ -47,7 +47,7 @@ class Distances:
         self._rows = [rows[kind] for kind in kinds]
         self.most_states = max((graph.size for graph in graphs), default=instance.graph.size)
         _require_room(len(rows), self.most_states)
-        choosers = [a for a, task in enumerate(instance.tasks) if task.goals and not task.leaves]
+        choosers = [a for a, task in enumerate(instance.tasks) if task.chooses]
         self.assignment = Assignment(graphs, choosers, objective) if choosers else None
         self.prices = _set_prices(graphs, self.assignment) if self.assignment else {}
         self.all_prices = sum(self.prices.values())

@@ -67,7 +67,7 @@ def _proved_in(folder: Path, instance: Instance, rule: Rule) -> Proved:
     claims = []
     if claim.ledger and "ledger" in checks:  # a ledger that the bound does not need is not checked
         records = json.loads(c.as_written(folder / c.VARIABLES))["agents"]
-        choosers = [a for a, task in enumerate(instance.tasks) if task.goals and not task.leaves]
+        choosers = [a for a, task in enumerate(instance.tasks) if task.chooses]
         delays, priced = [r["delays"] for r in records], choosers if claim.goal_prices else []
         claims = claims_in(claim.ledger, delays, claim.objective == "soc", priced)
     return Proved(claim.rule, claim.objective, claim.lower_bound, claims)

@@ -12,11 +12,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from mapfcnf.cnf import dimacs
 from mapfcnf.cnf.formula import clauses_from
-from mapfcnf.encodings.diagrams import Diagrams
+from mapfcnf.encode import rebuilt_diagrams
 from mapfcnf.encodings.question import Question
 from mapfcnf.errors import InputError
 from mapfcnf.problem.instance import Instance, select_agents
@@ -73,7 +71,7 @@ def write_certificate(
         order=list(range(instance.agent_count)),
     )
     distances = None
-    if claim.lower_bound and any(task.goals and not task.leaves for task in instance.tasks):
+    if claim.lower_bound and any(task.chooses for task in instance.tasks):
         distances = Distances(instance, options.objective)  # the same prices as the search had
         prices, short = [*map(list, distances.prices.items())], distances.short_of_goals
         claim = replace(claim, goal_prices=prices, short_of_goals=short)
@@ -152,13 +150,7 @@ def _variable_map(
     """Without choosers, it is enough to search the map again for the agents in the formula."""
     present = [agent for agent, firsts in enumerate(cores.firsts) if firsts or distances]
     distances = distances or Distances(select_agents(instance, present))
-    diagrams = Diagrams(instance.graph, instance.agent_count, distances.most_states)
-    for row, agent in enumerate(present):
-        rings = distances.rings(row)
-        for first in cores.firsts[agent]:
-            ring = next(rings, np.zeros(0, dtype=np.int32))
-            diagrams.add_states(agent, ring, distances.first_steps(row, ring))
-            diagrams.add_layer(agent, first, len(diagrams.states[agent]))
+    diagrams = rebuilt_diagrams(distances, present, cores.firsts)
     question = Question(claim.objective, tuple(map(len, cores.firsts)), None, _QUESTION)
     varmap = VariableMap(
         instance, claim.rule, "layers", question, diagrams, cores.delays, [], False
